@@ -1,0 +1,45 @@
+//! The library's error type.
+
+use crate::Limit;
+
+/// A result whose error is this library's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why an operation failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// A `.sses` file breaks a rule of the format. The text names the rule.
+    #[error("damaged file: {0}")]
+    Corrupt(String),
+    /// The parts of an image do not fit together. The text says which.
+    #[error("invalid image: {0}")]
+    InvalidImage(String),
+    /// The input is larger than the [`Limits`](crate::Limits) allow.
+    #[error("{given} {limit} exceed the limit of {max}")]
+    #[non_exhaustive]
+    LimitExceeded {
+        /// The limit that was reached.
+        limit: Limit,
+        /// What the input asks for.
+        given: u64,
+        /// The most that is allowed.
+        max: u64,
+    },
+    /// A large buffer could not be allocated.
+    #[error("out of memory: could not allocate {bytes} bytes")]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size of the request.
+        bytes: u64,
+    },
+}
+
+impl Error {
+    pub(crate) fn corrupt(rule: impl Into<String>) -> Self {
+        Self::Corrupt(rule.into())
+    }
+}

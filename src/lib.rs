@@ -1,0 +1,12 @@
+//! A lossless image codec that stores an image as a system of square-submatrix equations.
+
+mod error;
+mod limits;
+mod options;
+mod raster;
+pub mod system;
+
+pub use error::{Error, Result};
+pub use limits::{Limit, Limits};
+pub use options::{DecodeOptions, Effort, EncodeOptions, Solver};
+pub use raster::{Animation, ColorType, Delay, Image, Layout, MetadataChunk};
