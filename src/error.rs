@@ -18,6 +18,9 @@ pub enum Error {
     /// The parts of an image do not fit together. The text says which.
     #[error("invalid image: {0}")]
     InvalidImage(String),
+    /// A system is malformed, or does not describe exactly one matrix.
+    #[error(transparent)]
+    System(#[from] crate::system::SystemError),
     /// The input is larger than the [`Limits`](crate::Limits) allow.
     #[error("{given} {limit} exceed the limit of {max}")]
     #[non_exhaustive]

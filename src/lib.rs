@@ -4,6 +4,7 @@ mod error;
 mod limits;
 mod options;
 mod raster;
+mod solver;
 pub mod system;
 
 pub use error::{Error, Result};

@@ -1,0 +1,66 @@
+//! Disjoint sets of cells: union by rank with path halving.
+
+use crate::Result;
+use crate::limits::{filled, reserve};
+
+/// A partition of the cells, each named by its place in raster order.
+pub(super) struct UnionFind {
+    parents: Vec<u32>,
+    ranks: Vec<u8>,
+}
+
+impl UnionFind {
+    /// Every cell in a set of its own.
+    pub fn new(cells: usize) -> Result<Self> {
+        let mut parents = Vec::new();
+        reserve(&mut parents, cells)?;
+        parents.extend(0..cells as u32);
+        Ok(Self { parents, ranks: filled(0, cells)? })
+    }
+
+    #[inline]
+    fn find(&mut self, mut cell: u32) -> u32 {
+        loop {
+            let parent = self.parents[cell as usize];
+            let grandparent = self.parents[parent as usize];
+            if parent == grandparent {
+                return parent;
+            }
+            self.parents[cell as usize] = grandparent;
+            cell = grandparent;
+        }
+    }
+
+    /// Joins the sets of two cells, and tells whether they were apart. On a tie the root of `a`
+    /// stays the root.
+    #[inline]
+    pub fn union(&mut self, a: u32, b: u32) -> bool {
+        // In a heavily overlapping system nearly every call ends here.
+        if self.parents[a as usize] == self.parents[b as usize] {
+            return false;
+        }
+        let (a, b) = (self.find(a), self.find(b));
+        if a == b {
+            return false;
+        }
+        let (rank_a, rank_b) = (self.ranks[a as usize], self.ranks[b as usize]);
+        let (root, child) = if rank_a < rank_b { (b, a) } else { (a, b) };
+        self.parents[child as usize] = root;
+        if rank_a == rank_b {
+            self.ranks[root as usize] += 1;
+        }
+        true
+    }
+
+    /// For each cell, the first cell of its set.
+    pub fn into_firsts(mut self) -> Vec<u32> {
+        for cell in 0..self.parents.len() as u32 {
+            // A root after `cell` means that `cell` is the first of its set, and takes over.
+            let root = self.find(cell);
+            let first = root.min(cell);
+            self.parents[root as usize] = first;
+            self.parents[cell as usize] = first;
+        }
+        self.parents
+    }
+}

@@ -1,0 +1,38 @@
+//! The system of a matrix that is enlarged by a whole factor.
+
+use super::{Cell, Components, Equation, Strip, System, SystemError};
+use crate::{Limit, Limits, Result};
+
+/// The system of the matrix in which every cell has become a flat block of side `factor`.
+///
+/// Each strip is scaled, and the block of each free cell is made flat by three equations.
+/// `components` must be those of `system`.
+pub(crate) fn enlarged(
+    system: &System,
+    components: &Components,
+    factor: u32,
+    limits: &Limits,
+) -> Result<System> {
+    let [rows, cols] = [system.rows(), system.cols()].map(|n| u64::from(n) * u64::from(factor));
+    limits.check(Limit::Pixels, rows.saturating_mul(cols))?;
+    let (Ok(large_rows), Ok(large_cols)) = (rows.try_into(), cols.try_into()) else {
+        return Err(SystemError::Shape { rows, cols }.into());
+    };
+    let mut large = System::new(large_rows, large_cols)?;
+    let flattening: &[(u32, u32)] = if factor > 1 { &[(0, 1), (1, 0), (1, 1)] } else { &[] };
+    limits.check(Limit::Equations, system.len() + flattening.len() as u64 * components.count())?;
+
+    let scaled = |cell: Cell| Cell { row: cell.row * factor, col: cell.col * factor };
+    for strip in system.strips() {
+        let (first, second) = (scaled(strip.first), scaled(strip.second));
+        let (rows, cols) = (strip.rows * factor, strip.cols * factor);
+        large.push_strip(Strip { first, second, rows, cols })?;
+    }
+    for first in components.free_cells().map(scaled) {
+        for (down, right) in flattening {
+            let second = Cell { row: first.row + down, col: first.col + right };
+            large.push_strip(Equation { first, second, side: factor - 1 }.into())?;
+        }
+    }
+    Ok(large)
+}
