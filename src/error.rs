@@ -21,6 +21,30 @@ pub enum Error {
     /// A system is malformed, or does not describe exactly one matrix.
     #[error(transparent)]
     System(#[from] crate::system::SystemError),
+    /// The bytes are in none of the image formats that can be read.
+    #[error("not a PNG, GIF, BMP, TIFF, WebP, TGA, QOI, PNM or JPEG image")]
+    UnknownImageFormat,
+    /// An image file breaks a rule of its format.
+    #[error("damaged {format} file: {cause}")]
+    #[non_exhaustive]
+    BadImageFile {
+        /// The name of the format.
+        format: &'static str,
+        /// What is wrong.
+        cause: String,
+    },
+    /// An image file holds something that an [`Image`](crate::Image) cannot. The text names it.
+    #[error("cannot keep {0} exactly")]
+    CannotKeep(String),
+    /// An image holds something that the format to be written cannot.
+    #[error("{format} would lose {what}")]
+    #[non_exhaustive]
+    WouldLose {
+        /// The name of the format.
+        format: &'static str,
+        /// What it cannot hold.
+        what: String,
+    },
     /// The input is larger than the [`Limits`](crate::Limits) allow.
     #[error("{given} {limit} exceed the limit of {max}")]
     #[non_exhaustive]

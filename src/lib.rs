@@ -1,6 +1,8 @@
 //! A lossless image codec that stores an image as a system of square-submatrix equations.
 
 mod error;
+#[cfg(feature = "image")]
+pub mod files;
 mod limits;
 mod options;
 mod raster;

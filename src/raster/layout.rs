@@ -29,7 +29,7 @@ impl ColorType {
         }
     }
 
-    fn depths(self) -> &'static [u8] {
+    pub(crate) fn depths(self) -> &'static [u8] {
         match self {
             Self::Gray => &[1, 2, 4, 8, 16],
             Self::Indexed => &[1, 2, 4, 8],

@@ -1,0 +1,161 @@
+//! Windows bitmaps.
+
+use std::io::Cursor;
+
+use image::codecs::bmp::BmpDecoder;
+
+use super::reading::{field, span};
+use super::{Format, Reading, pixels};
+use crate::{ColorType, Error, Image, Layout, Result};
+
+/// The length of the file header, which the bitmap header follows.
+const FILE_HEADER: usize = 14;
+/// The lengths of the bitmap header's versions.
+const CORE: usize = 12;
+const INFO: usize = 40;
+const V4: usize = 108;
+const V5: usize = 124;
+
+/// Values of the compression field.
+const UNCOMPRESSED: u32 = 0;
+const BIT_FIELDS: u32 = 3;
+
+/// Values of the colour space field.
+const CALIBRATED: u32 = 0;
+const EMBEDDED_PROFILE: u32 = u32::from_be_bytes(*b"MBED");
+const LINKED_PROFILE: u32 = u32::from_be_bytes(*b"LINK");
+
+/// The fields that all versions of the bitmap header have or imply.
+struct Header {
+    len: usize,
+    width: u32,
+    /// Negative if the top row comes first.
+    height: i32,
+    bits: u16,
+    compression: u32,
+    colors: u32,
+}
+
+fn number(bytes: &[u8], at: usize) -> Result<u32> {
+    field(bytes, at).map(u32::from_le_bytes).ok_or_else(|| Format::Bmp.truncated())
+}
+
+impl Header {
+    fn parse(bytes: &[u8]) -> Result<Self> {
+        let number = |at| number(bytes, at);
+        let len = number(FILE_HEADER)? as usize;
+        let (width, height, bits, compression, colors) = match len {
+            CORE => (number(18)? & 0xffff, number(18)? >> 16, number(22)? >> 16, UNCOMPRESSED, 0),
+            INFO..=V5 => (number(18)?, number(22)?, number(26)? >> 16, number(30)?, number(46)?),
+            _ => return Err(Format::Bmp.damaged(format_args!("a header of {len} bytes"))),
+        };
+        Ok(Self { len, width, height: height as i32, bits: bits as u16, compression, colors })
+    }
+
+    /// The file header and a bitmap header of `len` bytes, at least [`INFO`], whose other fields
+    /// are 0. A palette of `colors` entries and then `data` bytes are to follow.
+    fn to_bytes(&self, data: usize) -> Vec<u8> {
+        let start = (FILE_HEADER + self.len) as u32 + 4 * self.colors;
+        let fields = [
+            start.saturating_add(data as u32),
+            0,
+            start,
+            self.len as u32,
+            self.width,
+            self.height as u32,
+            u32::from(self.bits) << 16 | 1,
+            self.compression,
+            data as u32,
+            0,
+            0,
+            self.colors,
+        ];
+        let mut bytes = b"BM".to_vec();
+        bytes.extend(fields.into_iter().flat_map(u32::to_le_bytes));
+        bytes.resize(FILE_HEADER + self.len, 0);
+        bytes
+    }
+}
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+    let header = Header::parse(bytes)?;
+    reading.admit(header.width, header.height.unsigned_abs(), 1)?;
+    keep_metadata(bytes, &header, reading)?;
+    let data = bytes.get(number(bytes, 10)? as usize..).ok_or_else(|| Format::Bmp.truncated())?;
+    if matches!(header.bits, 1 | 2 | 4 | 8) {
+        return read_indexed(bytes, &header, data, reading);
+    }
+    if header.compression == BIT_FIELDS {
+        let masks = if header.len >= INFO + 16 { 4 } else { 3 };
+        for mask in 0..masks {
+            let bits = number(bytes, FILE_HEADER + INFO + 4 * mask)?.count_ones();
+            if bits > 8 {
+                return Err(Error::CannotKeep(format!("BMP channels of {bits} bits")));
+            }
+        }
+    }
+    let (mut layout, mut samples) = reading.decode(BmpDecoder::new(Cursor::new(bytes)))?;
+    if header.bits == 32 && header.compression == UNCOMPRESSED {
+        // Officially the fourth byte is padding, but many programs keep alpha in it.
+        let data = &data[..data.len().min(4 * layout.pixels() as usize)];
+        let varies = |from: u8| data.chunks_exact(4).any(|pixel| pixel[3] != from);
+        if varies(0) && varies(255) {
+            reading.notice("the fourth byte of each pixel is kept as alpha");
+            layout.color = ColorType::Rgba;
+            samples = reading.samples(&layout)?;
+            let stride = 4 * layout.width as usize;
+            for (y, row) in data.chunks_exact(stride).enumerate() {
+                let y = if header.height < 0 { y } else { layout.height as usize - 1 - y };
+                samples[y * stride..][..stride].copy_from_slice(row);
+            }
+            samples.chunks_exact_mut(4).for_each(|pixel| pixel.swap(0, 2));
+        }
+    }
+    reading.finish(layout, samples)
+}
+
+/// The `image` crate gives colours only, so it gets a palette in which each index is its own grey.
+fn read_indexed(
+    bytes: &[u8],
+    header: &Header,
+    data: &[u8],
+    reading: &mut Reading,
+) -> Result<Image> {
+    let colors = 1 << header.bits;
+    let mut disguised = Header { len: INFO, colors, ..*header }.to_bytes(data.len());
+    disguised.extend((0..colors).flat_map(|index| [index as u8; 4]));
+    disguised.extend(data);
+    let (gray, samples) = reading.decode(BmpDecoder::new(Cursor::new(disguised)))?;
+    let indices = pixels::convert(&gray, &samples, ColorType::Gray, 8)?.into_owned();
+
+    let table = bytes.get(FILE_HEADER + header.len..bytes.len() - data.len()).unwrap_or_default();
+    let entries = if header.colors == 0 { colors } else { header.colors.min(colors) };
+    let palette = table
+        .chunks_exact(if header.len == CORE { 3 } else { 4 })
+        .take(entries as usize)
+        .map(|entry| [entry[2], entry[1], entry[0], 255])
+        .collect();
+    let layout = Layout { color: ColorType::Indexed, depth: header.bits as u8, palette, ..gray };
+    reading.finish(layout, indices)
+}
+
+fn keep_metadata(bytes: &[u8], header: &Header, reading: &mut Reading) -> Result<()> {
+    let number = |at| number(bytes, FILE_HEADER + at);
+    if header.len >= INFO {
+        let density = [number(24)?, number(28)?].map(|value| f64::from(value as i32));
+        reading.keep_density(density, Some(1.0))?;
+    }
+    if header.len < V4 {
+        return Ok(());
+    }
+    match number(56)? {
+        EMBEDDED_PROFILE if header.len == V5 => {
+            let profile = span(&bytes[FILE_HEADER..], number(112)? as usize, number(116)? as usize);
+            reading.keep_icc(profile.ok_or_else(|| Format::Bmp.truncated())?)?;
+        }
+        LINKED_PROFILE => reading.not_kept("the link to a colour profile"),
+        CALIBRATED if number(60)? != 0 => reading.not_kept("the header's colour calibration"),
+        _ => {}
+    }
+    Ok(())
+}

@@ -1,0 +1,136 @@
+//! GIF.
+
+use gif::DisposalMethod;
+
+use super::canvas::{Canvas, Disposal, Placement};
+use super::reading::{field, span};
+use super::{Format, Reading, pixels};
+use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
+
+/// What must be known of a file before its frames are decoded.
+struct Outline {
+    /// The screen, enlarged to hold every frame as browsers do for the first.
+    size: [u32; 2],
+    delays: Vec<Delay>,
+    plays: u32,
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Format::Gif.damaged(cause)
+}
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+    let Outline { size: [width, height], delays, plays } = outline(bytes, reading)?;
+    let count = delays.len();
+    reading.admit(width, height, count)?;
+    let mut animation = (count > 1).then(|| Animation::new(delays, plays));
+    let mut options = gif::DecodeOptions::new();
+    options.set_memory_limit(gif::MemoryLimit::Unlimited);
+    let mut decoder = options.read_info(bytes).map_err(damaged)?;
+    let mut canvas = None;
+    for _ in 0..count {
+        let frame = decoder.next_frame_info().map_err(damaged)?;
+        let frame = frame.ok_or_else(|| Format::Gif.truncated())?.clone();
+        let mut patch = Layout::new(frame.width.into(), frame.height.into(), ColorType::Indexed, 8);
+        patch.palette = pixels::palette_from_rgb(decoder.palette().map_err(damaged)?);
+        if let Some(index) = frame.transparent.map(usize::from) {
+            patch.palette.resize(patch.palette.len().max(index + 1), [0, 0, 0, 255]);
+            patch.palette[index][3] = 0;
+        }
+        let mut indices = Vec::new();
+        if patch.pixels() > 0 {
+            indices = reading.samples(&patch)?;
+            decoder.read_into_buffer(&mut indices).map_err(damaged)?;
+        }
+        let largest = indices.iter().fold(0, |largest, &index| index.max(largest));
+        patch.depth = pixels::index_depth(patch.palette.len().max(usize::from(largest) + 1));
+        if count == 1 && (patch.width, patch.height) == (width, height) {
+            return reading.finish(patch, indices);
+        }
+        let canvas = match &mut canvas {
+            Some(canvas) => canvas,
+            None => {
+                let animation = animation.take();
+                canvas.insert(Canvas::new(Layout { width, height, animation, ..patch.clone() })?)
+            }
+        };
+        let disposal = match frame.dispose {
+            DisposalMethod::Any | DisposalMethod::Keep => Disposal::Keep,
+            DisposalMethod::Background => Disposal::Clear,
+            DisposalMethod::Previous => Disposal::Restore,
+        };
+        let (left, top) = (frame.left.into(), frame.top.into());
+        canvas.draw(&patch, &indices, Placement { left, top, blend: true, disposal })?;
+    }
+    canvas.ok_or_else(|| Format::Gif.truncated())?.finish(reading)
+}
+
+/// Walks over the blocks without decompressing any, and keeps the metadata among them.
+fn outline(bytes: &[u8], reading: &mut Reading) -> Result<Outline> {
+    let truncated = || Format::Gif.truncated();
+    let number = |at| field(bytes, at).map(u16::from_le_bytes).map(u32::from).ok_or_else(truncated);
+    let table = |flags: u8| if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) };
+    let [flags, _background, aspect] = field(bytes, 10).ok_or_else(truncated)?;
+    if aspect != 0 {
+        reading.keep_density([64.0, f64::from(aspect) + 15.0], None)?;
+    }
+    let mut outline = Outline { size: [number(6)?, number(8)?], delays: Vec::new(), plays: 1 };
+    let mut delay = 0;
+    let mut at = 13 + table(flags);
+    loop {
+        match bytes.get(at..).ok_or_else(truncated)? {
+            [b',', _, _, _, _, _, _, _, _, flags, ..] => {
+                for (size, at) in outline.size.iter_mut().zip([at + 1, at + 3]) {
+                    *size = (number(at)? + number(at + 4)?).max(*size);
+                }
+                let numerator = std::mem::take(&mut delay);
+                outline.delays.push(Delay { numerator, denominator: 100 });
+                at += 11 + table(*flags);
+                sub_blocks(bytes, &mut at)?;
+            }
+            [b'!', label, ..] => {
+                at += 2;
+                let start = at;
+                match (label, &sub_blocks(bytes, &mut at)?[..]) {
+                    (0xf9, _) => delay = number(start + 2)?,
+                    (0xfe, text) => reading.keep_text("Comment", &text.concat())?,
+                    (0xff, [b"NETSCAPE2.0" | b"ANIMEXTS1.0", [1, low, high], ..]) => {
+                        // GIF counts the repeats after the first play.
+                        let repeats = u32::from(u16::from_le_bytes([*low, *high]));
+                        outline.plays = if repeats == 0 { 0 } else { repeats + 1 };
+                    }
+                    (0xff, [b"ICCRGBG1012", parts @ ..]) => reading.keep_icc(&parts.concat())?,
+                    (0xff, [b"XMP DataXMP", ..]) => {
+                        // The packet is stored whole. A ramp of bytes after it ends the sub-blocks.
+                        let stored = &bytes[start + 12..at];
+                        let ramp = stored.windows(2).rposition(|pair| pair == [1, 0xff]);
+                        reading.keep_xmp(&stored[..ramp.unwrap_or(stored.len())])?;
+                    }
+                    (0xff, [name, ..]) => {
+                        reading.not_kept(format_args!("the extension {}", name.escape_ascii()));
+                    }
+                    (0x01, _) => return Err(Error::CannotKeep("GIF's plain-text frames".into())),
+                    _ => reading.not_kept(format_args!("the extension {label:#04x}")),
+                }
+            }
+            [b';', rest @ ..] => break reading.trailing(rest),
+            [] | [b'!' | b',', ..] => return Err(truncated()),
+            [other, ..] => return Err(damaged(format_args!("unknown block type {other:#04x}"))),
+        }
+    }
+    Ok(outline)
+}
+
+/// The run of sub-blocks at `at`, which moves past them.
+fn sub_blocks<'a>(bytes: &'a [u8], at: &mut usize) -> Result<Vec<&'a [u8]>> {
+    let mut blocks = Vec::new();
+    loop {
+        let block = bytes.get(*at).and_then(|&len| span(bytes, *at + 1, len.into()));
+        let block = block.ok_or_else(|| Format::Gif.truncated())?;
+        *at += 1 + block.len();
+        if block.is_empty() {
+            return Ok(blocks);
+        }
+        blocks.push(block);
+    }
+}

@@ -1,0 +1,73 @@
+//! Reading and writing the common image formats without losing anything.
+//!
+//! [`read`] keeps samples, depth, palette, frames and metadata as the file has them, and refuses
+//! by name what an [`Image`] cannot hold. [`write()`] refuses a format that would change a pixel.
+//!
+//! ```
+//! use sscodec::files::{self, Format};
+//! use sscodec::{ColorType, Image, Layout, Limits};
+//!
+//! let image = Image::new(Layout::new(2, 1, ColorType::Gray, 2), vec![0, 3])?;
+//! let mut png = Vec::new();
+//! files::write(&mut png, &image, Format::Png)?;
+//! assert_eq!(files::read(&png, &Limits::default())?.image, image);
+//! # Ok::<(), sscodec::Error>(())
+//! ```
+
+mod bmp;
+mod canvas;
+mod format;
+mod gif;
+mod metadata;
+mod pixels;
+mod png;
+mod reading;
+
+use std::io::Write;
+
+pub use format::Format;
+use reading::Reading;
+
+use crate::{Error, Image, Limits, Result};
+
+/// An image as read from a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The image.
+    pub image: Image,
+    /// The format that the file was in.
+    pub format: Format,
+    /// What the file's owner should be told before deleting it, one line each.
+    pub notices: Vec<String>,
+}
+
+/// Reads an image file, whose format is recognised by its content.
+///
+/// # Errors
+/// [`Error::UnknownImageFormat`], [`Error::BadImageFile`], [`Error::CannotKeep`], or
+/// [`Error::LimitExceeded`] before the pixels are allocated.
+pub fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
+    let format = Format::detect(bytes).ok_or(Error::UnknownImageFormat)?;
+    let mut reading = Reading::new(format, limits);
+    let image = match format {
+        Format::Png => png::read(bytes, &mut reading),
+        Format::Gif => gif::read(bytes, &mut reading),
+        Format::Bmp => bmp::read(bytes, &mut reading),
+        _ => Err(Error::UnknownImageFormat),
+    }?;
+    Ok(Loaded { image, format, notices: reading.into_notices() })
+}
+
+/// Writes an image file. Returns notices, one line each, on metadata or a palette that the format
+/// has no place for. PNG has a place for all of it.
+///
+/// # Errors
+/// [`Error::WouldLose`], before anything is written, if the format cannot hold the image's depth,
+/// alpha, colours or frames; [`Error::Io`] from the writer.
+pub fn write(mut writer: impl Write, image: &Image, format: Format) -> Result<Vec<String>> {
+    match format {
+        Format::Png => png::write(&mut writer, image).map(|()| Vec::new()),
+        _ => Err(format.would_lose("the exact samples")),
+    }
+}

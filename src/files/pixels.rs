@@ -1,0 +1,151 @@
+//! Exact conversions between the ways of storing a pixel.
+
+use std::borrow::Cow;
+
+use crate::limits::reserve;
+use crate::{ColorType, Layout, Result};
+
+/// Red, green, blue and alpha at 16 bits: every pixel of every layout is exactly one of these.
+pub(crate) type Color = [u16; 4];
+
+pub(super) const OPAQUE: u16 = u16::MAX;
+
+/// The direct colour type with 1 to 4 channels.
+pub(crate) fn color_of(channels: usize) -> ColorType {
+    match channels {
+        1 => ColorType::Gray,
+        2 => ColorType::GrayAlpha,
+        3 => ColorType::Rgb,
+        _ => ColorType::Rgba,
+    }
+}
+
+/// The least depth that can index a palette.
+pub(super) fn index_depth(entries: usize) -> u8 {
+    [1, 2, 4].into_iter().find(|depth| entries <= 1 << depth).unwrap_or(8)
+}
+
+/// Opaque palette entries from red, green and blue bytes.
+pub(super) fn palette_from_rgb(bytes: &[u8]) -> Vec<[u8; 4]> {
+    bytes.as_chunks().0.iter().map(|&[red, green, blue]| [red, green, blue, 255]).collect()
+}
+
+/// The red, green and blue bytes of a palette.
+pub(super) fn palette_to_rgb(palette: &[[u8; 4]]) -> Vec<u8> {
+    palette.iter().flat_map(|entry| &entry[..3]).copied().collect()
+}
+
+/// A palette entry as a colour.
+pub(super) fn widen(entry: [u8; 4]) -> Color {
+    entry.map(|sample| u16::from(sample) * 257)
+}
+
+/// The colour of one pixel.
+#[inline]
+pub(super) fn color(layout: &Layout, pixel: &[u8]) -> Color {
+    if layout.color == ColorType::Indexed {
+        return widen(*layout.palette.get(usize::from(pixel[0])).unwrap_or(&[0, 0, 0, 255]));
+    }
+    let sample = |channel: usize| match layout.depth {
+        16 => u16::from_be_bytes([pixel[2 * channel], pixel[2 * channel + 1]]),
+        _ => pixel[channel].into(),
+    };
+    let wide = |channel| sample(channel) * step(layout.depth);
+    let is_key = |key: &Vec<u16>| key.iter().enumerate().all(|(at, &key)| sample(at) == key);
+    let keyed = if layout.transparent.as_ref().is_some_and(is_key) { 0 } else { OPAQUE };
+    match layout.color {
+        ColorType::Gray | ColorType::Indexed => [wide(0), wide(0), wide(0), keyed],
+        ColorType::GrayAlpha => [wide(0), wide(0), wide(0), wide(1)],
+        ColorType::Rgb => [wide(0), wide(1), wide(2), keyed],
+        ColorType::Rgba => [wide(0), wide(1), wide(2), wide(3)],
+    }
+}
+
+/// The colours of a run of pixels.
+pub(super) fn colors(layout: &Layout, samples: &[u8]) -> impl Iterator<Item = Color> {
+    samples.chunks_exact(layout.bytes_per_pixel()).map(|pixel| color(layout, pixel))
+}
+
+/// What a sample of `depth` bits is multiplied by to fill 16.
+pub(super) fn step(depth: u8) -> u16 {
+    match depth {
+        1 => 0xffff,
+        2 => 0x5555,
+        4 => 0x1111,
+        8 => 0x0101,
+        _ => 1,
+    }
+}
+
+/// Appends the samples of a colour. `to` is not indexed, and must be able to hold the colour.
+#[inline]
+pub(super) fn push(samples: &mut Vec<u8>, color: Color, to: ColorType, depth: u8) {
+    let channels: &[usize] = match to {
+        ColorType::Gray | ColorType::Indexed => &[0],
+        ColorType::GrayAlpha => &[0, 3],
+        ColorType::Rgb => &[0, 1, 2],
+        ColorType::Rgba => &[0, 1, 2, 3],
+    };
+    for &channel in channels {
+        match depth {
+            16 => samples.extend(color[channel].to_be_bytes()),
+            _ => samples.push((color[channel] >> (16 - depth)) as u8),
+        }
+    }
+}
+
+/// The samples in another colour type and depth, which must be able to hold them.
+pub(crate) fn convert<'a>(
+    layout: &Layout,
+    samples: &'a [u8],
+    to: ColorType,
+    depth: u8,
+) -> Result<Cow<'a, [u8]>> {
+    if (layout.color, layout.depth) == (to, depth) {
+        return Ok(samples.into());
+    }
+    let mut converted = Vec::new();
+    let bytes_per_pixel = to.channels() * usize::from(depth.div_ceil(8));
+    reserve(&mut converted, samples.len() / layout.bytes_per_pixel() * bytes_per_pixel)?;
+    colors(layout, samples).for_each(|color| push(&mut converted, color, to, depth));
+    Ok(converted.into())
+}
+
+/// Packs rows of one-byte samples at `depth` bits, high bits first, each row to whole bytes.
+pub(super) fn pack(samples: &[u8], row: usize, depth: u8) -> Result<Cow<'_, [u8]>> {
+    if depth >= 8 {
+        return Ok(samples.into());
+    }
+    let per_byte = usize::from(8 / depth);
+    let mut packed = Vec::new();
+    reserve(&mut packed, samples.len() / row * row.div_ceil(per_byte))?;
+    for row in samples.chunks(row) {
+        packed.extend(row.chunks(per_byte).map(|group| {
+            group.iter().zip(1..).fold(0, |byte, (sample, nth)| byte | sample << (8 - nth * depth))
+        }));
+    }
+    Ok(packed.into())
+}
+
+/// Undoes [`pack`] in place: `samples` starts with the packed rows, and has room for the unpacked.
+pub(super) fn unpack(samples: &mut [u8], row: usize, depth: u8) {
+    if depth >= 8 {
+        return;
+    }
+    let depth = usize::from(depth);
+    let stride = (row * depth).div_ceil(8);
+    // Backwards, so that no packed byte is overwritten before it is read.
+    for y in (0..samples.len() / row).rev() {
+        for x in (0..row).rev() {
+            let byte = samples[y * stride + x * depth / 8];
+            samples[y * row + x] = byte << (x * depth % 8) >> (8 - depth);
+        }
+    }
+}
+
+/// Swaps 16-bit samples between this machine's byte order and high byte first.
+pub(crate) fn swap_native(samples: &mut [u8]) {
+    for pair in samples.as_chunks_mut().0 {
+        *pair = u16::from_ne_bytes(*pair).to_be_bytes();
+    }
+}

@@ -1,0 +1,208 @@
+//! Reading PNG and APNG.
+
+use std::io::Cursor;
+
+use super::{COLOR_TYPES, SIGNATURE, frame_color, next_chunk, write_chunk, write_start};
+use crate::files::canvas::{Canvas, Disposal, Placement};
+use crate::files::reading::field;
+use crate::files::{Format, Reading, pixels};
+use crate::limits::reserve;
+use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
+
+/// No deflate stream expands by more than this factor.
+const MOST_EXPANSION: u64 = 1032;
+
+/// A frame's `fcTL` chunk and its compressed data.
+struct Frame<'a> {
+    width: u32,
+    height: u32,
+    place: Placement,
+    delay: Delay,
+    data: Vec<&'a [u8]>,
+}
+
+/// The chunks that make up the pixels.
+#[derive(Default)]
+struct Parts<'a> {
+    palette: &'a [u8],
+    transparency: Option<&'a [u8]>,
+    /// The `acTL` chunk's counts of frames and of plays.
+    control: Option<(u32, u32)>,
+    still: Vec<&'a [u8]>,
+    /// Whether the image in `IDAT` is the first frame of the animation.
+    still_is_frame: bool,
+    frames: Vec<Frame<'a>>,
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Format::Png.damaged(cause)
+}
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+    let mut rest = bytes.strip_prefix(SIGNATURE).ok_or_else(|| damaged("wrong signature"))?;
+    let (mut layout, interlace) = header(next_chunk(&mut rest)?)?;
+    reading.admit(layout.width, layout.height, 1)?;
+    let mut parts = collect(rest, &layout, reading)?;
+    set_colors(&mut layout, &parts, reading)?;
+    let Some((count, plays)) = parts.control else {
+        let samples = decode(&layout, interlace, &parts.still, reading)?;
+        return reading.finish(layout, samples);
+    };
+    if count as usize != parts.frames.len() || count == 0 {
+        let found = parts.frames.len();
+        return Err(damaged(format_args!("it announces {count} frames and has {found}")));
+    }
+    if parts.still_is_frame {
+        parts.frames[0].data = parts.still;
+    } else {
+        let place = Placement { left: 0, top: 0, blend: false, disposal: Disposal::Clear };
+        let (Layout { width, height, .. }, data) = (layout.clone(), parts.still);
+        let delay = Delay { numerator: 0, denominator: 1 };
+        parts.frames.insert(0, Frame { width, height, place, delay, data });
+    }
+    reading.admit(layout.width, layout.height, parts.frames.len())?;
+    let mut patch = layout.clone();
+    let delays = parts.frames.iter().map(|frame| frame.delay).collect();
+    layout.animation = Some(Animation { delays, plays, hidden_first_frame: !parts.still_is_frame });
+    let mut canvas = Canvas::new(layout)?;
+    for frame in parts.frames {
+        (patch.width, patch.height) = (frame.width, frame.height);
+        canvas.draw(&patch, &decode(&patch, interlace, &frame.data, reading)?, frame.place)?;
+    }
+    canvas.finish(reading)
+}
+
+/// The layout and the interlace method.
+fn header((name, data): ([u8; 4], &[u8])) -> Result<(Layout, u8)> {
+    if name == *b"CgBI" {
+        return Err(Error::CannotKeep("Apple's premultiplied CgBI variant of PNG".into()));
+    }
+    let (b"IHDR", Some(&[depth, code, 0, 0, interlace @ (0 | 1)])) = (&name, data.get(8..)) else {
+        return Err(damaged("it does not start with a valid IHDR chunk"));
+    };
+    let known = COLOR_TYPES.iter().find(|known| known.0 == code);
+    let (_, color) = *known.ok_or_else(|| damaged(format_args!("unknown colour type {code}")))?;
+    if !color.depths().contains(&depth) {
+        return Err(damaged(format_args!("colour type {code} has no depth of {depth} bits")));
+    }
+    Ok((Layout::new(number(data, 0)?, number(data, 4)?, color, depth), interlace))
+}
+
+fn number(data: &[u8], at: usize) -> Result<u32> {
+    field(data, at).map(u32::from_be_bytes).ok_or_else(|| damaged("a chunk is too short"))
+}
+
+/// Sorts the chunks after the header into metadata and parts of the image.
+fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Result<Parts<'a>> {
+    let mut parts = Parts::default();
+    let mut sequence = 0..;
+    loop {
+        let (name, data) = next_chunk(&mut rest)?;
+        match &name {
+            b"IEND" if parts.still.is_empty() => return Err(damaged("it has no IDAT chunk")),
+            b"IEND" => break,
+            b"PLTE" => parts.palette = data,
+            b"tRNS" => parts.transparency = Some(data),
+            b"IDAT" => parts.still.push(data),
+            b"acTL" => {
+                reading.admit(layout.width, layout.height, number(data, 0)?.max(1) as usize)?;
+                parts.control = Some((number(data, 0)?, number(data, 4)?));
+            }
+            b"fcTL" | b"fdAT" if Some(number(data, 0)?) != sequence.next() => {
+                return Err(damaged("its frames are out of order"));
+            }
+            b"fcTL" => {
+                parts.still_is_frame |= parts.still.is_empty();
+                parts.frames.push(frame_control(data, layout)?);
+            }
+            b"fdAT" => {
+                let frame = parts.frames.last_mut().ok_or_else(|| damaged("fdAT before fcTL"))?;
+                frame.data.push(&data[4..]);
+            }
+            // Offsets into the compressed data, for Apple's decoder: wrong for any other copy.
+            b"iDOT" => {}
+            _ if !name.iter().all(u8::is_ascii_alphabetic) => {
+                return Err(damaged("a chunk's name is not four letters"));
+            }
+            [b'a'..=b'z', ..] => reading.keep(&name, data)?,
+            _ => {
+                let name = name.escape_ascii();
+                return Err(Error::CannotKeep(format!("the critical PNG chunk {name}")));
+            }
+        }
+    }
+    if parts.control.is_none() && !parts.frames.is_empty() {
+        return Err(damaged("it has frames but no acTL chunk"));
+    }
+    reading.trailing(rest);
+    Ok(parts)
+}
+
+fn frame_control<'a>(data: &[u8], layout: &Layout) -> Result<Frame<'a>> {
+    let Some(&[disposal @ 0..=2, blend @ 0..=1]) = data.get(24..) else {
+        return Err(damaged("an fcTL chunk is invalid"));
+    };
+    let (width, height) = (number(data, 4)?, number(data, 8)?);
+    let (left, top) = (number(data, 12)?, number(data, 16)?);
+    let fits = |at: u32, len: u32, end| len > 0 && at < end && len <= end - at;
+    if !fits(left, width, layout.width) || !fits(top, height, layout.height) {
+        return Err(damaged("a frame lies outside the image"));
+    }
+    let fraction = number(data, 20)?;
+    let denominator = if fraction & 0xffff == 0 { 100 } else { fraction & 0xffff };
+    let delay = Delay { numerator: fraction >> 16, denominator };
+    let disposal = [Disposal::Keep, Disposal::Clear, Disposal::Restore][usize::from(disposal)];
+    let place = Placement { left, top, blend: blend == 1, disposal };
+    Ok(Frame { width, height, place, delay, data: Vec::new() })
+}
+
+/// Applies `PLTE` and `tRNS`. Like libpng, it passes over the parts that no pixel can refer to.
+fn set_colors(layout: &mut Layout, parts: &Parts, reading: &mut Reading) -> Result<()> {
+    let indexed = layout.color == ColorType::Indexed;
+    if !parts.palette.len().is_multiple_of(3) || (indexed && parts.palette.is_empty()) {
+        return Err(damaged("its palette is missing or incomplete"));
+    }
+    let room = match layout.color {
+        ColorType::Indexed => 1 << layout.depth,
+        ColorType::Rgb | ColorType::Rgba => 256,
+        ColorType::Gray | ColorType::GrayAlpha => 0,
+    };
+    layout.palette = pixels::palette_from_rgb(parts.palette);
+    if layout.palette.len() > room {
+        layout.palette.truncate(room);
+        reading.not_kept("palette entries beyond what the colour type and depth allow");
+    }
+    let Some(data) = parts.transparency else { return Ok(()) };
+    match layout.color {
+        ColorType::Indexed => {
+            layout.palette.iter_mut().zip(data).for_each(|(entry, &alpha)| entry[3] = alpha);
+        }
+        ColorType::Gray | ColorType::Rgb if data.len() == 2 * layout.color.channels() => {
+            let sample = |&pair| u16::from_be_bytes(pair) & layout.max_sample();
+            layout.transparent = Some(data.as_chunks().0.iter().map(sample).collect());
+        }
+        _ => reading.not_kept("a tRNS chunk that does not fit the colour type"),
+    }
+    Ok(())
+}
+
+/// The samples of one frame.
+fn decode(layout: &Layout, interlace: u8, data: &[&[u8]], reading: &Reading) -> Result<Vec<u8>> {
+    let stored: usize = data.iter().map(|part| part.len()).sum();
+    let bits = layout.pixels() * layout.color.channels() as u64 * u64::from(layout.depth);
+    if bits / 8 > stored as u64 * MOST_EXPANSION {
+        return Err(damaged("it has too little image data for its size"));
+    }
+    let mut alone = Vec::new();
+    reserve(&mut alone, stored + 12 * data.len() + 64)?;
+    write_start(&mut alone, layout, frame_color(layout) as u8, interlace)?;
+    data.iter().try_for_each(|part| write_chunk(&mut alone, b"IDAT", &[part]))?;
+    write_chunk(&mut alone, b"IEND", &[])?;
+
+    let mut samples = reading.samples(layout)?;
+    let admitted = png::Limits { bytes: usize::MAX };
+    let decoder = png::Decoder::new_with_limits(Cursor::new(alone), admitted);
+    decoder.read_info().and_then(|mut reader| reader.next_frame(&mut samples)).map_err(damaged)?;
+    pixels::unpack(&mut samples, layout.width as usize, layout.depth);
+    Ok(samples)
+}
