@@ -12,6 +12,12 @@ pub enum Error {
     /// Reading or writing failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+    /// The input does not start as a `.sses` file does.
+    #[error("not a .sses file")]
+    NotSses,
+    /// A `.sses` file uses something that a later version of the format defines. The text names it.
+    #[error("the file uses {0}, which this version of sscodec does not know: upgrade sscodec")]
+    Unsupported(String),
     /// A `.sses` file breaks a rule of the format. The text names the rule.
     #[error("damaged file: {0}")]
     Corrupt(String),
@@ -68,5 +74,14 @@ pub enum Error {
 impl Error {
     pub(crate) fn corrupt(rule: impl Into<String>) -> Self {
         Self::Corrupt(rule.into())
+    }
+
+    /// Blames the file for an image or a system that was read from it.
+    pub(crate) fn into_corrupt(self) -> Self {
+        match self {
+            Self::InvalidImage(rule) => Self::Corrupt(rule),
+            Self::System(error) => Self::Corrupt(error.to_string()),
+            other => other,
+        }
     }
 }

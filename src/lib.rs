@@ -1,15 +1,24 @@
 //! A lossless image codec that stores an image as a system of square-submatrix equations.
 
+mod container;
+mod decode;
+mod encode;
 mod error;
 #[cfg(feature = "image")]
 pub mod files;
+mod info;
 mod limits;
+mod modelled;
 mod options;
 mod raster;
 mod solver;
 pub mod system;
 
+pub use container::{MAGIC, Sizes};
+pub use decode::{decode, decode_from, read_layout, unpack};
+pub use encode::{encode, encode_to, pack};
 pub use error::{Error, Result};
+pub use info::{Coding, Info, inspect};
 pub use limits::{Limit, Limits};
 pub use options::{DecodeOptions, Effort, EncodeOptions, Solver};
 pub use raster::{Animation, ColorType, Delay, Image, Layout, MetadataChunk};

@@ -70,6 +70,12 @@ impl Limits {
     }
 }
 
+/// The most equations, and the most assignments, that the format allows a matrix of `cells` cells.
+/// The constant leaves room for redundant hand-written systems on small matrices.
+pub(crate) fn max_records(cells: u64) -> u64 {
+    4 * cells + (1 << 24)
+}
+
 /// Makes room for `more` elements, or fails with [`Error::OutOfMemory`].
 pub(crate) fn reserve<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
     vec.try_reserve(more).map_err(|_| Error::OutOfMemory {

@@ -1,0 +1,99 @@
+//! The `.sses` file: a header, chunks and two checksums. `format-spec.md` describes every byte.
+//!
+//! The container knows nothing of how a model works: modelled streams are opaque bytes here.
+
+mod animation;
+mod header;
+mod metadata;
+mod palette;
+mod plain;
+mod read;
+mod reader;
+mod write;
+mod writer;
+
+pub use header::MAGIC;
+pub(crate) use read::read;
+pub(crate) use write::write;
+
+use crate::Layout;
+use crate::modelled::Streams;
+use crate::system::Representation;
+
+/// The chunk types, in the order in which a file holds them.
+mod chunk {
+    pub const ANIMATION: u8 = b'A';
+    pub const PALETTE: u8 = b'P';
+    pub const TRANSPARENT: u8 = b'T';
+    pub const METADATA: u8 = b'M';
+    pub const PLAIN_EQUATIONS: u8 = b'Q';
+    pub const PLAIN_ASSIGNMENTS: u8 = b'C';
+    pub const MODELLED_EQUATIONS: u8 = b'E';
+    pub const MODELLED_VALUES: u8 = b'V';
+    /// Has no length: the two checksums follow, and then the file ends.
+    pub const END: u8 = b'Z';
+
+    /// Every type that version 1 defines.
+    pub const KNOWN: &[u8] = b"APTMQCEVZ";
+    /// Set in the type of a chunk that a reader may skip: a lower-case letter, for one.
+    pub const SKIPPABLE: u8 = 0x20;
+}
+
+/// The matrix, in one of the two codings. `P` is a [`Representation`] or a reference to one.
+pub(crate) enum Body<P = Representation> {
+    Plain(P),
+    Modelled(Streams<Vec<u8>>),
+}
+
+/// What a whole file with a matching checksum holds.
+pub(crate) struct Contents {
+    pub layout: Layout,
+    pub body: Body,
+    /// The CRC-32 that the decoded samples must have.
+    pub samples_checksum: u32,
+    pub sizes: Sizes,
+}
+
+/// Where the bytes of a file go. A chunk counts with its type and length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sizes {
+    /// Magic bytes, version, shape and colour type.
+    pub header: u64,
+    /// Frame delays and loop count.
+    pub animation: u64,
+    /// The palette and the transparent colour.
+    pub palette: u64,
+    /// Colour information, EXIF, text and the like.
+    pub metadata: u64,
+    /// The equations.
+    pub equations: u64,
+    /// The assignments: the values of the free pixels, and in a plain file their positions.
+    pub values: u64,
+    /// Skippable chunks that this version does not know.
+    pub skipped: u64,
+    /// The end mark and the two checksums.
+    pub checksums: u64,
+}
+
+impl Sizes {
+    /// Each part's field name and size. Together they make up the file.
+    pub fn parts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+        [
+            ("header", self.header),
+            ("animation", self.animation),
+            ("palette", self.palette),
+            ("metadata", self.metadata),
+            ("equations", self.equations),
+            ("values", self.values),
+            ("skipped", self.skipped),
+            ("checksums", self.checksums),
+        ]
+        .into_iter()
+    }
+
+    /// The size of the file.
+    pub fn total(&self) -> u64 {
+        self.parts().map(|(_, bytes)| bytes).sum()
+    }
+}

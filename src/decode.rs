@@ -1,0 +1,122 @@
+//! From the bytes of a file to its image, or to its representation.
+
+use std::io::Read;
+
+use crate::container::{self, Body, Contents};
+use crate::modelled::{self, Streams};
+use crate::system::{Components, Representation, System, enlarged, solve};
+use crate::{DecodeOptions, Error, Image, Layout, Limits, Result, Sizes};
+
+/// Decodes a `.sses` file. See [`encode`](crate::encode) for an example.
+///
+/// # Errors
+/// [`Error::NotSses`], [`Error::Corrupt`], [`Error::Unsupported`], [`Error::LimitExceeded`] or
+/// [`Error::OutOfMemory`].
+pub fn decode(file: &[u8], options: &DecodeOptions) -> Result<Image> {
+    decode_from(file, options)
+}
+
+/// As [`decode`], but reads the file from `reader`, which must end where the file ends.
+///
+/// Reading is buffered, and stops at the first field that breaks a rule or a limit.
+///
+/// ```
+/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
+///
+/// let image = Image::new(Layout::new(1, 1, ColorType::Rgb, 8), vec![255, 128, 0])?;
+/// let mut file = Vec::new();
+/// sscodec::encode_to(&mut file, &image, &EncodeOptions::default())?;
+///
+/// let mut options = DecodeOptions::default();
+/// options.limits.max_pixels = 1_000_000;
+/// assert_eq!(sscodec::decode_from(std::io::Cursor::new(file), &options)?, image);
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`decode`], and [`Error::Io`].
+pub fn decode_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Image> {
+    Ok(open(&mut reader, options)?.image)
+}
+
+/// Reads the layout of a file. It checks the checksum of the stored bytes, but decodes no pixel.
+///
+/// # Errors
+/// As [`decode`].
+pub fn read_layout(mut file: &[u8], limits: &Limits) -> Result<Layout> {
+    Ok(container::read(&mut file, limits)?.layout)
+}
+
+/// The representation that a file stands for, after a full decode has checked it.
+///
+/// A plain file gives its records as they are. A modelled file gives one assignment per component,
+/// at the component's first cell.
+///
+/// # Errors
+/// As [`decode`].
+pub fn unpack(mut file: &[u8], options: &DecodeOptions) -> Result<(Layout, Representation)> {
+    let Opened { image, stored, .. } = open(&mut file, options)?;
+    let representation = stored.into_representation(&image, options)?;
+    Ok((image.into_parts().0, representation))
+}
+
+/// A file that has passed every check.
+pub(crate) struct Opened {
+    pub image: Image,
+    pub stored: Stored,
+    pub sizes: Sizes,
+}
+
+/// The equations behind a decoded image.
+pub(crate) enum Stored {
+    Plain(Representation),
+    /// The system and components are those of the matrix reduced by `scale`.
+    Modelled {
+        scale: u32,
+        system: System,
+        components: Components,
+    },
+}
+
+/// The one path from bytes to pixels.
+pub(crate) fn open(input: &mut dyn Read, options: &DecodeOptions) -> Result<Opened> {
+    let Contents { layout, body, samples_checksum, sizes } =
+        container::read(input, &options.limits)?;
+    let (samples, stored) = decode_body(body, &layout, options).map_err(Error::into_corrupt)?;
+    let image = Image::new(layout, samples).map_err(Error::into_corrupt)?;
+    if crc32fast::hash(image.samples()) != samples_checksum {
+        return Err(Error::corrupt("the checksum of the samples does not match"));
+    }
+    Ok(Opened { image, stored, sizes })
+}
+
+fn decode_body(body: Body, layout: &Layout, options: &DecodeOptions) -> Result<(Vec<u8>, Stored)> {
+    match body {
+        Body::Plain(plain) => {
+            Ok((plain.samples(options.solver, layout.bytes_per_pixel())?, Stored::Plain(plain)))
+        }
+        Body::Modelled(Streams { scale, equations, values }) => {
+            let streams = Streams { scale, equations: &equations[..], values: &values[..] };
+            let modelled::Decoded { samples, system, components } =
+                modelled::decode(layout, &streams, options)?;
+            Ok((samples, Stored::Modelled { scale, system, components }))
+        }
+    }
+}
+
+impl Stored {
+    /// The representation of the full-size `image`.
+    fn into_representation(self, image: &Image, options: &DecodeOptions) -> Result<Representation> {
+        let (system, components) = match self {
+            Self::Plain(plain) => return Ok(plain),
+            Self::Modelled { scale: 1, system, components } => (system, components),
+            Self::Modelled { scale, system, components } => {
+                let system = enlarged(&system, &components, scale, &options.limits)?;
+                let components = solve(&system, options.solver)?;
+                (system, components)
+            }
+        };
+        let width = image.layout().bytes_per_pixel();
+        Representation::canonical(system, &components, image.samples(), width)
+    }
+}

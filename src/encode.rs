@@ -1,0 +1,79 @@
+//! From an image, or from a representation, to the bytes of a file.
+
+use std::io::Write;
+
+use crate::container::{self, Body};
+use crate::system::{Representation, solve};
+use crate::{EncodeOptions, Error, Image, Layout, Result, Solver, modelled};
+
+/// Encodes an image as a `.sses` file. The same image and options always give the same bytes.
+///
+/// ```
+/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
+///
+/// let stripes = [0, 255].repeat(32 * 64);
+/// let image = Image::new(Layout::new(64, 64, ColorType::Gray, 8), stripes)?;
+/// let file = sscodec::encode(&image, &EncodeOptions::default())?;
+/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?, image);
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::OutOfMemory`].
+pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
+    let (layout, samples) = (image.layout(), image.samples());
+    let metadata = if options.strip { &[][..] } else { &layout.metadata };
+    if !options.plain {
+        let streams = modelled::encode(image, options)?;
+        return container::write(layout, metadata, &Body::Modelled(streams), samples);
+    }
+    let system = modelled::find_system(image, options)?;
+    let components = solve(&system, Solver::Auto)?;
+    let plain = Representation::canonical(system, &components, samples, layout.bytes_per_pixel())?;
+    container::write(layout, metadata, &Body::Plain(&plain), samples)
+}
+
+/// As [`encode`], but writes the file to `writer` and flushes it.
+///
+/// # Errors
+/// As [`encode`], and [`Error::Io`].
+pub fn encode_to(mut writer: impl Write, image: &Image, options: &EncodeOptions) -> Result<()> {
+    writer.write_all(&encode(image, options)?)?;
+    Ok(writer.flush()?)
+}
+
+/// Stores a representation as it is given, in the plain coding. [`unpack`](crate::unpack) returns
+/// the same equations and assignments in the same order.
+///
+/// ```
+/// use sscodec::system::{Assignment, Cell, Equation, Representation, System};
+/// use sscodec::{ColorType, DecodeOptions, Layout};
+///
+/// let (left, right) = (Cell { row: 0, col: 0 }, Cell { row: 0, col: 1 });
+/// let mut system = System::new(1, 2)?;
+/// system.push(Equation { first: left, second: right, side: 1 })?;
+/// let mut representation = Representation::new(system);
+/// representation.assign(Assignment { cell: right, value: 97 })?;
+///
+/// let file = sscodec::pack(&Layout::new(2, 1, ColorType::Gray, 8), &representation)?;
+/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?.samples(), b"aa");
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::System`] if the representation has no unique solution, and [`Error::InvalidImage`] if
+/// its shape or its values do not fit the layout.
+pub fn pack(layout: &Layout, representation: &Representation) -> Result<Vec<u8>> {
+    layout.validate()?;
+    let (rows, cols) = (representation.system().rows(), representation.system().cols());
+    if (rows, cols) != (layout.rows(), layout.width) {
+        return Err(Error::InvalidImage(format!(
+            "the system has {rows} rows and {cols} columns, but the layout has {} and {}",
+            layout.rows(),
+            layout.width
+        )));
+    }
+    let samples = representation.samples(Solver::Auto, layout.bytes_per_pixel())?;
+    let image = Image::new(layout.clone(), samples)?;
+    container::write(layout, &layout.metadata, &Body::Plain(representation), image.samples())
+}
