@@ -84,8 +84,11 @@ pub(crate) fn open(input: &mut dyn Read, options: &DecodeOptions) -> Result<Open
         container::read(input, &options.limits)?;
     let (samples, stored) = decode_body(body, &layout, options).map_err(Error::into_corrupt)?;
     let image = Image::new(layout, samples).map_err(Error::into_corrupt)?;
-    if crc32fast::hash(image.samples()) != samples_checksum {
-        return Err(Error::corrupt("the checksum of the samples does not match"));
+    let actual = crc32fast::hash(image.samples());
+    if actual != samples_checksum {
+        return Err(Error::corrupt(format!(
+            "the samples have the checksum {actual:08x} instead of {samples_checksum:08x}"
+        )));
     }
     Ok(Opened { image, stored, sizes })
 }

@@ -1,0 +1,90 @@
+//! A file with valid checksums gives an image or an error, whatever its chunks hold, and two
+//! solvers agree on which. Such files get past the container, to the models and the solver.
+#![no_main]
+
+use arbitrary::Arbitrary;
+use sscodec::Error;
+use sscodec_fuzz::forge::{Forged, header};
+use sscodec_fuzz::{Case, check_other_readers, decode_twice};
+
+/// A valid file, and changes to it.
+#[derive(Arbitrary, Debug)]
+struct Input {
+    case: Case,
+    first: Edit,
+    more: Vec<Edit>,
+}
+
+/// `chunk` counts from the end, where the streams are.
+#[derive(Arbitrary, Debug)]
+enum Edit {
+    Flip {
+        chunk: u8,
+        at: u16,
+        bits: u8,
+    },
+    /// Keeps `keep` bytes, so mostly the coding number, and puts arbitrary ones after them.
+    Splice {
+        chunk: u8,
+        keep: u8,
+        tail: Vec<u8>,
+    },
+    /// The same streams under another shape, pixel format and scale.
+    Header {
+        width: u8,
+        height: u8,
+        format: u8,
+        scale: u8,
+    },
+    Insert {
+        chunk: u8,
+        kind: u8,
+        data: Vec<u8>,
+    },
+}
+
+impl Edit {
+    fn apply(self, file: &mut Forged) {
+        let count = file.chunks.len();
+        let index = |chunk: u8| count - 1 - usize::from(chunk) % count;
+        match self {
+            Self::Flip { chunk, at, bits } => {
+                let data = &mut file.chunks[index(chunk)].1;
+                if let Some(at) = usize::from(at).checked_rem(data.len()) {
+                    data[at] ^= bits;
+                }
+            }
+            Self::Splice { chunk, keep, tail } => {
+                let data = &mut file.chunks[index(chunk)].1;
+                data.truncate(keep.into());
+                data.extend(tail);
+            }
+            Self::Header { width, height, format, scale } => {
+                file.header = header(width.into(), height.into(), format, scale);
+            }
+            Self::Insert { chunk, kind, data } => file.chunks.insert(index(chunk), (kind, data)),
+        }
+    }
+}
+
+/// The checksum of the decoded samples, if that is all that is wrong with the file.
+fn actual_checksum(error: &Error) -> Option<u32> {
+    let message = error.to_string();
+    let digits = message.split_once("the samples have the checksum ")?.1.get(..8)?;
+    u32::from_str_radix(digits, 16).ok()
+}
+
+libfuzzer_sys::fuzz_target!(|input: Input| {
+    let Input { case, first, more } = input;
+    let mut file = Forged::split(&sscodec::encode(&case.image, &case.options).unwrap());
+    std::iter::once(first).chain(more).for_each(|edit| edit.apply(&mut file));
+
+    let mut decoded = decode_twice(&file.join());
+    if let Some(checksum) = decoded.as_ref().err().and_then(actual_checksum) {
+        file.samples_checksum = checksum;
+        decoded = Ok(decode_twice(&file.join()).unwrap());
+    }
+    if let Ok(image) = decoded {
+        check_other_readers(&file.join(), &image);
+    }
+});
