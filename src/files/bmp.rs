@@ -1,11 +1,11 @@
 //! Windows bitmaps.
 
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
 use image::codecs::bmp::BmpDecoder;
 
 use super::reading::{field, span};
-use super::{Format, Reading, pixels};
+use super::{Format, Reading, Writing, metadata, pixels};
 use crate::{ColorType, Error, Image, Layout, Result};
 
 /// The length of the file header, which the bitmap header follows.
@@ -22,6 +22,7 @@ const BIT_FIELDS: u32 = 3;
 
 /// Values of the colour space field.
 const CALIBRATED: u32 = 0;
+const SRGB: u32 = u32::from_be_bytes(*b"sRGB");
 const EMBEDDED_PROFILE: u32 = u32::from_be_bytes(*b"MBED");
 const LINKED_PROFILE: u32 = u32::from_be_bytes(*b"LINK");
 
@@ -158,4 +159,61 @@ fn keep_metadata(bytes: &[u8], header: &Header, reading: &mut Reading) -> Result
         _ => {}
     }
     Ok(())
+}
+
+pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
+    let layout = writing.layout;
+    let [width, height] = writing.size(i32::MAX as u32)?;
+    let (palette, bits, samples) = if writing.has_opaque_palette() {
+        // Few programs read 2 bits a pixel.
+        let bits = if layout.depth == 2 { 4 } else { layout.depth };
+        (layout.palette.clone(), bits, pixels::pack(writing.samples, width as usize, bits)?)
+    } else {
+        let colors = [ColorType::Gray, ColorType::Rgb, ColorType::Rgba];
+        let (stored, samples) = writing.direct(&colors, &[8])?;
+        let grays = (0..=255).filter(|_| stored.color == ColorType::Gray);
+        let palette = grays.map(|gray| [gray, gray, gray, 255]).collect();
+        (palette, 8 * stored.color.channels() as u8, samples)
+    };
+    let profile = writing.take_icc();
+    let row_bytes = samples.len() / height as usize;
+    let data = row_bytes.next_multiple_of(4) * height as usize;
+    let profile_bytes = profile.as_ref().map_or(0, Vec::len);
+    let len = if bits == 32 || profile.is_some() { V5 } else { INFO };
+    let profile_start = len + 4 * palette.len() + data;
+    let total = u32::try_from(FILE_HEADER + profile_start + profile_bytes)
+        .map_err(|_| Format::Bmp.would_lose("the pixels beyond 4 GiB"))?;
+
+    let compression = if bits == 32 { BIT_FIELDS } else { UNCOMPRESSED };
+    let (height, colors) = (height as i32, palette.len() as u32);
+    let mut start =
+        Header { len, width, height, bits: bits.into(), compression, colors }.to_bytes(data);
+    let mut set = |at: usize, values: &[u32]| {
+        let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        start[at..][..bytes.len()].copy_from_slice(&bytes);
+    };
+    set(2, &[total]);
+    if let Some(density) = metadata::density(layout) {
+        set(FILE_HEADER + 24, &density);
+        writing.kept(b"pHYs");
+    }
+    if bits == 32 {
+        set(FILE_HEADER + INFO, &[0xff << 16, 0xff << 8, 0xff, 0xff << 24, SRGB]);
+    }
+    if profile.is_some() {
+        set(FILE_HEADER + 56, &[EMBEDDED_PROFILE]);
+        set(FILE_HEADER + 112, &[profile_start as u32, profile_bytes as u32]);
+    }
+    start.extend(palette.iter().flat_map(|&[red, green, blue, _]| [blue, green, red, 0]));
+    out.write_all(&start)?;
+    let mut stored = vec![0; row_bytes.next_multiple_of(4)];
+    for row in samples.chunks(row_bytes).rev() {
+        stored[..row_bytes].copy_from_slice(row);
+        if bits > 8 {
+            let pixels = stored[..row_bytes].chunks_mut(usize::from(bits / 8));
+            pixels.for_each(|pixel| pixel.swap(0, 2));
+        }
+        out.write_all(&stored)?;
+    }
+    Ok(out.write_all(&profile.unwrap_or_default())?)
 }

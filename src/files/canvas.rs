@@ -130,7 +130,7 @@ impl Canvas {
     /// Fails if the screen needs an alpha channel that the layout lacks.
     fn record_colors(&mut self) -> Option<()> {
         let Layout { color: to, depth, .. } = self.layout;
-        let has_alpha = matches!(to, ColorType::GrayAlpha | ColorType::Rgba);
+        let has_alpha = pixels::has_alpha(to);
         let key: Option<Color> = self.layout.transparent.as_ref().map(|key| {
             std::array::from_fn(|channel| key[channel % key.len()] * pixels::step(depth))
         });

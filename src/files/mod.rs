@@ -18,15 +18,24 @@ mod bmp;
 mod canvas;
 mod format;
 mod gif;
-mod metadata;
-mod pixels;
+mod ifd;
+mod jpeg;
+pub(crate) mod metadata;
+mod netpbm;
+pub(crate) mod pixels;
 mod png;
+mod qoi;
 mod reading;
+mod tga;
+mod tiff;
+mod webp;
+mod writing;
 
 use std::io::Write;
 
 pub use format::Format;
 use reading::Reading;
+use writing::Writing;
 
 use crate::{Error, Image, Limits, Result};
 
@@ -54,7 +63,14 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
         Format::Png => png::read(bytes, &mut reading),
         Format::Gif => gif::read(bytes, &mut reading),
         Format::Bmp => bmp::read(bytes, &mut reading),
-        _ => Err(Error::UnknownImageFormat),
+        Format::Tiff => tiff::read(bytes, &mut reading),
+        Format::WebP => webp::read(bytes, &mut reading),
+        Format::Tga => tga::read(bytes, &mut reading),
+        Format::Qoi => qoi::read(bytes, &mut reading),
+        Format::Jpeg => jpeg::read(bytes, &mut reading),
+        Format::Pam | Format::Pbm | Format::Pgm | Format::Ppm | Format::Pnm => {
+            netpbm::read(bytes, &mut reading)
+        }
     }?;
     Ok(Loaded { image, format, notices: reading.into_notices() })
 }
@@ -66,8 +82,21 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
 /// [`Error::WouldLose`], before anything is written, if the format cannot hold the image's depth,
 /// alpha, colours or frames; [`Error::Io`] from the writer.
 pub fn write(mut writer: impl Write, image: &Image, format: Format) -> Result<Vec<String>> {
+    let mut writing = Writing::new(image, format)?;
+    let out: &mut dyn Write = &mut writer;
     match format {
-        Format::Png => png::write(&mut writer, image).map(|()| Vec::new()),
-        _ => Err(format.would_lose("the exact samples")),
-    }
+        Format::Png => png::write(out, image),
+        Format::Gif => gif::write(out, &mut writing),
+        Format::Bmp => bmp::write(out, &mut writing),
+        Format::Tiff => tiff::write(out, &mut writing),
+        Format::WebP => webp::write(out, &mut writing),
+        Format::Tga => tga::write(out, &mut writing),
+        Format::Qoi => qoi::write(out, &mut writing),
+        Format::Jpeg => Err(format.would_lose("the exact colours")),
+        Format::Pam | Format::Pbm | Format::Pgm | Format::Ppm | Format::Pnm => {
+            netpbm::write(out, &mut writing)
+        }
+    }?;
+    out.flush()?;
+    Ok(writing.into_notices())
 }

@@ -20,6 +20,22 @@ pub(crate) fn color_of(channels: usize) -> ColorType {
     }
 }
 
+/// The colour type that shows an image's pixels without a palette or a transparent colour.
+pub(crate) fn direct_color(layout: &Layout) -> ColorType {
+    let see_through =
+        layout.transparent.is_some() || layout.palette.iter().any(|entry| entry[3] != 255);
+    match (layout.color, see_through) {
+        (ColorType::Gray, true) => ColorType::GrayAlpha,
+        (ColorType::Rgb | ColorType::Indexed, true) => ColorType::Rgba,
+        (ColorType::Indexed, false) => ColorType::Rgb,
+        (color, _) => color,
+    }
+}
+
+pub(super) fn has_alpha(color: ColorType) -> bool {
+    matches!(color, ColorType::GrayAlpha | ColorType::Rgba)
+}
+
 /// The least depth that can index a palette.
 pub(super) fn index_depth(entries: usize) -> u8 {
     [1, 2, 4].into_iter().find(|depth| entries <= 1 << depth).unwrap_or(8)

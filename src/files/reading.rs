@@ -8,7 +8,7 @@ use crate::{ColorType, Error, Image, Layout, Limit, Limits, MetadataChunk, Resul
 
 /// The state of reading one file.
 pub(super) struct Reading<'a> {
-    format: Format,
+    pub format: Format,
     limits: &'a Limits,
     metadata: Vec<MetadataChunk>,
     metadata_bytes: u64,

@@ -1,0 +1,29 @@
+//! The Quite OK Image format.
+
+use std::io::Write;
+
+use image::codecs::qoi::{QoiDecoder, QoiEncoder};
+
+use super::reading::field;
+use super::{Format, Reading, Writing};
+use crate::{ColorType, Image, Result};
+
+/// The header's colour space for linear samples.
+const LINEAR: u8 = 1;
+
+/// A gamma of 1 in a `gAMA` chunk.
+const GAMMA_ONE: u32 = 100_000;
+
+pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+    let side = |at| field(bytes, at).map(u32::from_be_bytes).ok_or_else(|| Format::Qoi.truncated());
+    reading.admit(side(4)?, side(8)?, 1)?;
+    let (layout, samples) = reading.decode(QoiDecoder::new(bytes))?;
+    if bytes.get(13) == Some(&LINEAR) {
+        reading.keep(b"gAMA", &GAMMA_ONE.to_be_bytes())?;
+    }
+    reading.finish(layout, samples)
+}
+
+pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
+    writing.encode(QoiEncoder::new(out), &[ColorType::Rgb, ColorType::Rgba])
+}
