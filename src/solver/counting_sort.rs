@@ -1,17 +1,20 @@
 //! Sorting by small keys in linear time.
 
+use super::probe;
 use crate::Result;
 use crate::limits::filled;
 
 /// The items in ascending order of `key`, which is below `keys`. Stable; O(items + keys).
-pub(super) fn sorted_by_key<T: Copy>(
+pub(crate) fn sorted_by_key<T: Copy>(
     items: Vec<T>,
     keys: usize,
     key: impl Fn(&T) -> usize,
 ) -> Result<Vec<T>> {
+    probe::count(items.len());
     if items.is_sorted_by_key(&key) {
         return Ok(items);
     }
+    probe::count(keys);
     let mut starts = filled(0, keys + 1)?;
     for item in &items {
         starts[key(item) + 1] += 1;

@@ -1,16 +1,39 @@
 //! From a system to the connected components of its position graph.
+//!
+//! Each lemma of the paper has a module of its name. `docs/solver.md` lists where they depart from
+//! the paper's text.
 
 mod components;
 mod counting_sort;
 mod forest;
+mod halving;
+mod offset;
 mod position_graph;
+mod probe;
+mod reduce;
+mod shorten;
+mod simple_split;
+mod special_split;
+mod typed;
 mod union_find;
+
+#[cfg(test)]
+pub(crate) mod families;
+#[cfg(test)]
+mod lemma_tests;
+#[cfg(test)]
+mod tests;
 
 pub use components::Components;
 pub(crate) use components::{RowRuns, Run};
+pub(crate) use counting_sort::sorted_by_key;
 
 use crate::system::System;
 use crate::{Result, Solver};
+
+/// Summed areas per cell up to which the position graph is built directly. Around this, its edges
+/// cost as much as Shorten's passes over the matrix.
+const DIRECT_AREA: u64 = 16;
 
 /// Finds which cells the equations make equal: the paper's generic solution.
 ///
@@ -22,5 +45,13 @@ pub fn solve(system: &System, solver: Solver) -> Result<Components> {
     {
         return Ok(Components::of_forest(system, forest));
     }
-    Ok(Components::of_sets(system, position_graph::naive(system)?))
+    let sets = match solver {
+        Solver::Auto if system.area() <= DIRECT_AREA * system.cells() as u64 => {
+            position_graph::naive(system)
+        }
+        Solver::Auto | Solver::Shorten => shorten::solve(system),
+        Solver::Doubling => halving::doubling(system),
+        Solver::Naive => position_graph::naive(system),
+    }?;
+    Ok(Components::of_sets(system, sets))
 }

@@ -1,5 +1,6 @@
 //! Disjoint sets of cells: union by rank with path halving.
 
+use super::probe;
 use crate::Result;
 use crate::limits::{filled, reserve};
 
@@ -12,6 +13,7 @@ pub(super) struct UnionFind {
 impl UnionFind {
     /// Every cell in a set of its own.
     pub fn new(cells: usize) -> Result<Self> {
+        probe::count(cells);
         let mut parents = Vec::new();
         reserve(&mut parents, cells)?;
         parents.extend(0..cells as u32);
@@ -21,6 +23,7 @@ impl UnionFind {
     #[inline]
     fn find(&mut self, mut cell: u32) -> u32 {
         loop {
+            probe::count(1);
             let parent = self.parents[cell as usize];
             let grandparent = self.parents[parent as usize];
             if parent == grandparent {
@@ -35,6 +38,7 @@ impl UnionFind {
     /// stays the root.
     #[inline]
     pub fn union(&mut self, a: u32, b: u32) -> bool {
+        probe::count(1);
         // In a heavily overlapping system nearly every call ends here.
         if self.parents[a as usize] == self.parents[b as usize] {
             return false;
@@ -50,6 +54,18 @@ impl UnionFind {
             self.ranks[root as usize] += 1;
         }
         true
+    }
+
+    /// Puts a cell back in a set of its own. The caller does the same for the rest of its set.
+    pub fn reset(&mut self, cell: u32) {
+        probe::count(1);
+        self.parents[cell as usize] = cell;
+        self.ranks[cell as usize] = 0;
+    }
+
+    /// For each cell its parent, or itself if it is a root. These edges span each set.
+    pub fn parents(&self) -> &[u32] {
+        &self.parents
     }
 
     /// For each cell, the first cell of its set.

@@ -1,0 +1,71 @@
+//! Shorten: the paper's Algorithm 1, and the steps around it that prove its Theorem 1.
+
+use super::halving::{self, Rectangles};
+use super::probe;
+use super::reduce::Reducer;
+use super::simple_split::simple_split;
+use super::special_split::special_split;
+use super::typed::{Corner, Typed, short_side};
+use super::union_find::UnionFind;
+use crate::Result;
+use crate::limits::reserve;
+use crate::system::{Strip, System};
+
+/// Summed areas per cell above which a system is heavy. Level 1 cuts a system into pieces of about
+/// 16 x 16 cells; in a heavy one they are so many that four more halvings cost less than sorting
+/// them.
+const HEAVY_AREA: u64 = 8;
+
+/// The components of the position graph, in O(|E| + mn) time.
+pub(super) fn solve(system: &System) -> Result<UnionFind> {
+    let heavy = system.area() > HEAVY_AREA * system.cells() as u64;
+    solve_from_level(system, if heavy { 2 } else { 1 })
+}
+
+/// Runs the recursion from `level` upwards, which leaves sides of at most 2 * 16^level. Halving
+/// then does the work of the levels below: at level 0 it is exactly SimpleSplit and Reduce.
+pub(super) fn solve_from_level(system: &System, level: u32) -> Result<UnionFind> {
+    let is_short = |strip: &&Strip| strip.rows.min(strip.cols) <= short_side(level);
+    let mut long = Vec::new();
+    for strip in system.strips().iter().filter(|strip| !is_short(strip)) {
+        reserve(&mut long, strip.count() as usize)?;
+        long.extend(strip.equations().map(|equation| {
+            let origins = [equation.first, equation.second].map(|cell| system.index(cell));
+            Typed::new(origins, equation.side, Corner::TopLeft)
+        }));
+    }
+
+    let mut short = Vec::new();
+    if !long.is_empty() {
+        let mut reducer = Reducer::new(system)?;
+        let long = reducer.reduce(long)?;
+        let pieces = split_and_recurse(long, level - 1, &mut reducer)?;
+        reserve(&mut short, pieces.len())?;
+        short.extend(pieces.into_iter().map(Rectangles::from));
+    }
+    reserve(&mut short, system.strips().len())?;
+    short.extend(system.strips().iter().filter(is_short).map(|s| Rectangles::of(s, system)));
+    halving::solve(system, short)
+}
+
+/// Algorithm 1. Turns k-special, type-acyclic equations into equivalent ones that are also k-short.
+pub(super) fn shorten(equations: Vec<Typed>, k: u32, reducer: &mut Reducer) -> Result<Vec<Typed>> {
+    if equations.is_empty() {
+        return Ok(equations);
+    }
+    debug_assert!(equations.iter().all(|equation| equation.is_special(k, reducer.cols())));
+    probe::reached(k);
+    let pieces = split_and_recurse(equations, k, reducer)?;
+    let pieces = simple_split(pieces, k, reducer)?;
+    reducer.reduce(pieces)
+}
+
+/// The first half of Algorithm 1: returns E1 and F, which are (k+1)-short.
+fn split_and_recurse(equations: Vec<Typed>, k: u32, reducer: &mut Reducer) -> Result<Vec<Typed>> {
+    let (short, special) = special_split(equations, k, reducer.cols())?;
+    let special = reducer.reduce(special)?;
+    let mut pieces = shorten(special, k + 1, reducer)?;
+    reserve(&mut pieces, short.len())?;
+    pieces.extend(short);
+    Ok(pieces)
+}
