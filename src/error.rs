@@ -51,6 +51,15 @@ pub enum Error {
         /// What it cannot hold.
         what: String,
     },
+    /// A line of the [text format](crate::text) is wrong.
+    #[error("line {line}: {cause}")]
+    #[non_exhaustive]
+    Text {
+        /// The line, counted from 1.
+        line: u64,
+        /// What is wrong with it.
+        cause: String,
+    },
     /// The input is larger than the [`Limits`](crate::Limits) allow.
     #[error("{given} {limit} exceed the limit of {max}")]
     #[non_exhaustive]

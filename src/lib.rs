@@ -13,6 +13,7 @@ mod options;
 mod raster;
 mod solver;
 pub mod system;
+pub mod text;
 
 pub use container::{MAGIC, Sizes};
 pub use decode::{decode, decode_from, read_layout, unpack};

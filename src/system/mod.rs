@@ -20,12 +20,15 @@
 mod enlarge;
 mod equations;
 mod error;
+mod macro_scheme;
 mod representation;
+mod validity;
 
 pub(crate) use enlarge::enlarged;
 pub(crate) use equations::Strip;
 pub use equations::{Cell, Equation, System};
 pub use error::SystemError;
+pub use macro_scheme::{MacroScheme, Phrase};
 pub use representation::{Assignment, Representation};
 
 pub use crate::solver::{Components, solve};
