@@ -4,6 +4,7 @@ mod container;
 mod decode;
 mod encode;
 mod error;
+mod explain;
 #[cfg(feature = "image")]
 pub mod files;
 mod info;
@@ -19,6 +20,7 @@ pub use container::{MAGIC, Sizes};
 pub use decode::{decode, decode_from, read_layout, unpack};
 pub use encode::{encode, encode_to, pack};
 pub use error::{Error, Result};
+pub use explain::{Explanation, explain};
 pub use info::{Coding, Info, inspect};
 pub use limits::{Limit, Limits};
 pub use options::{DecodeOptions, Effort, EncodeOptions, Solver};

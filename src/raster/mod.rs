@@ -1,5 +1,6 @@
 //! Images in memory: samples, and the layout that gives them meaning.
 
+pub(crate) mod color;
 mod layout;
 
 pub use layout::{Animation, ColorType, Delay, Layout, MetadataChunk};

@@ -20,7 +20,7 @@ const SECTIONS: [(&str, &str); 4] = [
         "1. The matrix",
         "An image is a matrix of pixels. Many images say the same thing more than once: a map \
          repeats its tiles, a window repeats its buttons, and a page repeats its letters. This \
-         page has a few thousand letters, but only a few dozen shapes.",
+         page has about a thousand letters, but only a few dozen shapes.",
     ),
     (
         "2. The equations",
