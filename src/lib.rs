@@ -1,5 +1,6 @@
 //! A lossless image codec that stores an image as a system of square-submatrix equations.
 
+mod bits;
 mod container;
 mod decode;
 mod encode;
@@ -9,9 +10,12 @@ mod explain;
 pub mod files;
 mod info;
 mod limits;
+mod model;
 mod modelled;
 mod options;
+mod parallel;
 mod raster;
+mod search;
 mod solver;
 pub mod system;
 pub mod text;

@@ -1,0 +1,221 @@
+//! Context mixing: many hashed contexts predict a bit, and a logistic mixer weighs them.
+
+use wide::{i16x8, i32x4, i32x8};
+
+use super::counter::{Counter, adapt, usable};
+use super::logistic::{squash, stretch};
+use super::range::Coder;
+use crate::Result;
+use crate::limits::filled;
+
+/// The most inputs of a mixer, in vectors of eight.
+const MAX_VECTORS: usize = 7;
+/// A weight of 1.
+const UNIT: i32 = 1 << 26;
+/// The constant input.
+const BIAS: i16 = 256;
+
+/// What one context has seen.
+#[derive(Clone, Copy, Default)]
+#[repr(align(4))]
+struct Slot {
+    p: u16,
+    /// Zeros seen in the low four bits, ones in the high four.
+    history: u8,
+    check: u8,
+}
+
+/// For each history: the next one after a zero, the next one after a one, and the count that sets
+/// the step of the slot's own probability.
+static HISTORY: [[u8; 4]; 256] = {
+    const fn after(same: usize, other: usize) -> (usize, usize) {
+        if same < 15 { (same + 1, other) } else { (same, other.saturating_sub(1)) }
+    }
+    let mut table = [[0; 4]; 256];
+    let mut history = 0;
+    while history < 256 {
+        let (zeros, ones) = (history & 15, history >> 4);
+        let (zero, one) = (after(zeros, ones), after(ones, zeros));
+        let count = if zeros == 15 || ones == 15 { 40 } else { zeros + ones };
+        table[history] = [(zero.0 | zero.1 << 4) as u8, (one.1 | one.0 << 4) as u8, count as u8, 0];
+        history += 1;
+    }
+    table
+};
+
+/// What each history is taken to predict before anything is learnt.
+static PRIOR: [Counter; 256] = {
+    let mut table = [Counter::EVEN; 256];
+    let mut history = 0;
+    while history < 256 {
+        let (zeros, ones) = (history & 15, history >> 4);
+        let p = (65536 * (3 * ones + 1)) / (3 * (zeros + ones) + 2);
+        table[history] = Counter { p: p as u16, count: 6 };
+        history += 1;
+    }
+    table
+};
+
+/// The sizes of a [`Net`].
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    /// The most contexts that a bit has.
+    pub contexts: usize,
+    /// The number of direct inputs.
+    pub direct: usize,
+    /// The number of kinds of bit. Each learns for itself what a history means.
+    pub groups: usize,
+    /// The number of weight sets besides the one that each group has.
+    pub sets: usize,
+    /// The mixer's learning rate once it has settled, in 2^-12.
+    pub rate: i32,
+}
+
+/// One bit's contexts.
+pub(super) struct Question<'a, const K: usize, const D: usize, const S: usize> {
+    pub group: usize,
+    /// Hashes of the contexts.
+    pub keys: &'a [u64; K],
+    /// Log-odds from elsewhere.
+    pub direct: [i16; D],
+    /// The weight sets that are added to the group's own.
+    pub sets: [usize; S],
+}
+
+/// A table of contexts and a mixer.
+pub(super) struct Net {
+    slots: Vec<Slot>,
+    shift: u32,
+    meanings: Vec<[Counter; 256]>,
+    weights: Vec<i32x8>,
+    /// How often each group's weights were corrected.
+    ages: Vec<i32>,
+    shape: Shape,
+    stride: usize,
+}
+
+impl Net {
+    /// A net with 2^`bits` slots.
+    pub fn new(shape: Shape, bits: u32) -> Result<Self> {
+        let stride = (2 * shape.contexts + shape.direct + 1).div_ceil(8);
+        let mut first = [0; 8 * MAX_VECTORS];
+        first[1..=shape.direct].fill(UNIT / 16 * 4);
+        first[shape.direct + 1..][..2 * shape.contexts]
+            .fill(UNIT / 16 * 14 / shape.contexts as i32);
+        let mut weights = vec![i32x8::ZERO; (shape.groups + shape.sets) * stride];
+        for set in weights.chunks_mut(stride).take(shape.groups) {
+            set.iter_mut().zip(first.as_chunks::<8>().0).for_each(|(to, &from)| *to = from.into());
+        }
+        Ok(Self {
+            slots: filled(Slot::default(), 1 << bits)?,
+            shift: 64 - bits,
+            meanings: vec![PRIOR; shape.groups * shape.contexts],
+            weights,
+            ages: vec![0; shape.groups],
+            shape,
+            stride,
+        })
+    }
+
+    /// The key whose slot lies `node` (below 16) places from that of `key`, in the same cache line.
+    #[inline(always)]
+    pub fn beside(&self, key: u64, node: u64) -> u64 {
+        key ^ node << self.shift
+    }
+
+    /// The place of a context's slot, and the slot: a fresh one if another context holds the place.
+    #[inline(always)]
+    fn find(&self, key: u64) -> (usize, Slot) {
+        let place = (key >> self.shift) as usize;
+        let check = (key >> 32) as u8;
+        let slot = self.slots[place];
+        let known = slot.check == check && slot.history != 0;
+        (
+            place,
+            std::hint::select_unpredictable(known, slot, Slot { p: 1 << 15, history: 0, check }),
+        )
+    }
+
+    #[inline(always)]
+    fn store(&mut self, place: usize, slot: Slot, bit: bool) {
+        let next = HISTORY[usize::from(slot.history)];
+        let (p, history) = (adapt(slot.p, bit, next[2]), next[usize::from(bit)]);
+        self.slots[place] = Slot { p, history, check: slot.check };
+    }
+
+    /// Codes a bit from one context, without mixing.
+    #[inline(always)]
+    pub fn single<C: Coder>(&mut self, coder: &mut C, bit: bool, key: u64) -> bool {
+        let (place, slot) = self.find(key);
+        let bit = coder.bit(bit, usable(slot.p));
+        if C::LEARNS {
+            self.store(place, slot, bit);
+        }
+        bit
+    }
+
+    /// Codes a bit from all its contexts.
+    #[inline(always)]
+    pub fn mix<C: Coder, const K: usize, const D: usize, const S: usize>(
+        &mut self,
+        coder: &mut C,
+        bit: bool,
+        question: Question<'_, K, D, S>,
+    ) -> bool {
+        let Question { group, keys, direct, sets } = question;
+        let vectors = (2 * K + D + 1).div_ceil(8);
+        let meanings = group * self.shape.contexts..group * self.shape.contexts + K;
+        let mut found = [(0, Slot::default()); K];
+        let mut inputs = [0; 8 * MAX_VECTORS];
+        inputs[0] = BIAS;
+        inputs[1..=D].copy_from_slice(&direct);
+        for (index, meaning) in self.meanings[meanings.clone()].iter().enumerate() {
+            found[index] = self.find(keys[index]);
+            let slot = found[index].1;
+            inputs[1 + D + 2 * index] = stretch(meaning[usize::from(slot.history)].p);
+            inputs[2 + D + 2 * index] = stretch(slot.p);
+        }
+        let inputs = &inputs.as_chunks::<8>().0[..vectors];
+
+        // Weight sets are added, not mixed in a second layer: what they share is learnt once.
+        let own = group * self.stride;
+        let sets = sets.map(|set| (self.shape.groups + set) * self.stride);
+        let mut weights = [i32x8::ZERO; MAX_VECTORS];
+        weights[..vectors].copy_from_slice(&self.weights[own..][..vectors]);
+        for set in sets {
+            weights.iter_mut().zip(&self.weights[set..][..vectors]).for_each(|(sum, &w)| *sum += w);
+        }
+        let mut dot = i32x4::ZERO;
+        for (&weight, &input) in weights.iter().zip(inputs) {
+            dot += i16x8::from_i32x8_saturate(weight >> 14).dot(input.into());
+        }
+        let p = squash(dot.to_array().into_iter().fold(0, i32::wrapping_add) >> 12);
+        let bit = coder.bit(bit, p);
+        if !C::LEARNS {
+            return bit;
+        }
+
+        let miss = (i32::from(bit) << 16) - p as i32;
+        if miss.abs() >= 64 {
+            let age = &mut self.ages[group];
+            let rate = self.shape.rate + 40 * 256 / (256 + *age);
+            *age += i32::from(*age < 1 << 20);
+            let error = i16x8::splat(((miss * rate + 512) >> 10) as i16);
+            let mut changes = [i32x8::ZERO; MAX_VECTORS];
+            for (change, &input) in changes.iter_mut().zip(inputs) {
+                *change = error.widening_mul(input.into());
+            }
+            for set in sets.into_iter().chain([own]) {
+                let weights = &mut self.weights[set..][..vectors];
+                weights.iter_mut().zip(changes).for_each(|(weight, change)| *weight += change);
+            }
+        }
+        for (meaning, (_, slot)) in self.meanings[meanings].iter_mut().zip(found) {
+            meaning[usize::from(slot.history)].learn(bit);
+        }
+        for (place, slot) in found {
+            self.store(place, slot, bit);
+        }
+        bit
+    }
+}

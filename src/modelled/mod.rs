@@ -1,0 +1,144 @@
+//! The modelled coding of a whole image: search, solver and models put together.
+
+mod effort;
+mod scale;
+mod values;
+
+use std::borrow::Cow;
+
+use effort::Recipe;
+
+use crate::model::Plane;
+use crate::model::equations::Equations;
+use crate::model::values::Solved;
+use crate::search::Survey;
+use crate::system::{Components, System, solve};
+use crate::{DecodeOptions, EncodeOptions, Image, Layout, Result, model, parallel};
+
+/// The two streams of a modelled file. They describe the matrix reduced by `scale`.
+pub(crate) struct Streams<B> {
+    pub scale: u32,
+    pub equations: B,
+    pub values: B,
+}
+
+/// A decoded image, and the solved system of its reduced matrix.
+pub(crate) struct Decoded {
+    pub samples: Vec<u8>,
+    pub system: System,
+    pub components: Components,
+}
+
+/// One set of equations, and the streams that it leads to.
+struct Trial {
+    equations: Equations,
+    streams: [Vec<u8>; 2],
+    /// The size in bits, with a charge for the time that free cells take.
+    score: u64,
+}
+
+/// One image being encoded.
+struct Job<'a> {
+    layout: &'a Layout,
+    plane: Plane<'a>,
+    recipe: Recipe,
+    threads: usize,
+}
+
+fn plane_of(image: &Image) -> Plane<'_> {
+    let layout = image.layout();
+    Plane { bytes: image.samples(), size: layout.bytes_per_pixel(), cols: layout.width as usize }
+}
+
+impl Job<'_> {
+    fn no_equations(&self) -> Equations {
+        Equations::none(self.plane.rows() as u32, self.plane.cols as u32)
+    }
+
+    fn trial(&self, mut equations: Equations, coding: model::values::Coding) -> Result<Trial> {
+        let (values, free) = values::encode(self, &mut equations, coding)?;
+        let streams = [equations.encode(self.recipe.tuning.coding)?, values];
+        let bits = 8 * (streams[0].len() + streams[1].len()) as u64;
+        Ok(Trial {
+            equations,
+            streams,
+            score: bits + free * self.recipe.tuning.time_charge as u64 / 1024,
+        })
+    }
+
+    /// Searches without a grid, then with the grids and weights of the recipe, and keeps the best.
+    fn best_trial(&self) -> Result<Trial> {
+        let Recipe { tuning, trial_coding, values, grids, weights, .. } = self.recipe;
+        let survey = Survey::new(self.plane)?;
+        let gridless = survey.search(None, &tuning, self.threads)?;
+        let grids = survey.grids(&gridless.records, grids);
+        let cheapest = |trials: Vec<Result<Trial>>| {
+            trials.into_iter().min_by_key(|trial| trial.as_ref().map_or(0, |trial| trial.score))
+        };
+        let jobs = std::iter::once(Err(gridless)).chain(grids.into_iter().map(Ok)).collect();
+        let mut trials = parallel::map(self.threads, jobs, |job| match job {
+            Err(gridless) => self.trial(gridless, trial_coding),
+            Ok(grid) => {
+                self.trial(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?, trial_coding)
+            }
+        });
+        let best = cheapest(trials).expect("the gridless trial is always made")?;
+        trials = parallel::map(self.threads, weights.to_vec(), |value_weight| {
+            let tuning = crate::search::Tuning { value_weight, ..tuning };
+            self.trial(survey.search(best.equations.tiles.clone(), &tuning, 1)?, trial_coding)
+        });
+        trials.push(Ok(best));
+        let best = cheapest(trials).expect("it holds the best so far")?;
+        drop(survey);
+        if trial_coding == values { Ok(best) } else { self.trial(best.equations, values) }
+    }
+}
+
+/// Encodes an image's samples.
+pub(crate) fn encode(image: &Image, options: &EncodeOptions) -> Result<Streams<Vec<u8>>> {
+    let (layout, whole) = (image.layout(), plane_of(image));
+    let scale = scale::detect(&whole);
+    let bytes =
+        if scale == 1 { Cow::Borrowed(whole.bytes) } else { scale::reduce(&whole, scale)?.into() };
+    let plane = Plane { bytes: &bytes, cols: whole.cols / scale, ..whole };
+    let job = Job { layout, plane, recipe: Recipe::of(options.effort), threads: options.threads };
+    let mut trial = match options.equations {
+        true => job.best_trial()?,
+        false => job.trial(job.no_equations(), job.recipe.values)?,
+    };
+    let raw_bits = (plane.cells() * layout.color.channels()) as u64 * u64::from(layout.depth);
+    if (trial.streams[0].len() + trial.streams[1].len()) as u64 > raw_bits / 8 + 3 {
+        trial = job.trial(job.no_equations(), model::values::Coding::Raw)?;
+    }
+    let [equations, values] = trial.streams;
+    Ok(Streams { scale: scale as u32, equations, values })
+}
+
+/// Finds equations for the plain coding, where a free cell costs a whole record.
+pub(crate) fn find_system(image: &Image, options: &EncodeOptions) -> Result<System> {
+    let plane = plane_of(image);
+    if !options.equations {
+        return System::new(plane.rows() as u32, plane.cols as u32);
+    }
+    let tuning = Recipe::of(options.effort).for_plain(plane.size);
+    Survey::new(plane)?.search(None, &tuning, options.threads)?.system()
+}
+
+/// Decodes the samples of an image with this layout.
+pub(crate) fn decode(
+    layout: &Layout,
+    streams: &Streams<&[u8]>,
+    options: &DecodeOptions,
+) -> Result<Decoded> {
+    let (rows, cols) = (layout.rows() / streams.scale, layout.width / streams.scale);
+    let equations = Equations::decode(streams.equations, rows, cols, &options.limits)?;
+    let system = equations.system()?;
+    let components = solve(&system, options.solver)?;
+    let solved = Solved { system: &system, components: &components, records: &equations.records };
+    let mut samples = model::values::decode(streams.values, layout, &solved, options.threads)?;
+    if streams.scale > 1 {
+        let plane = Plane { bytes: &samples, size: layout.bytes_per_pixel(), cols: cols as usize };
+        samples = scale::enlarge(&plane, streams.scale as usize)?;
+    }
+    Ok(Decoded { samples, system, components })
+}

@@ -1,0 +1,142 @@
+//! Detects a grid of tiles from the offsets that a search without one has found.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+use super::Survey;
+use crate::Result;
+use crate::limits::reserve;
+use crate::model::equations::{Grid, Record, Tiles};
+use crate::system::Cell;
+
+/// The longest side of a tile that is looked for.
+const MAX_SIDE: u32 = 128;
+/// Fewer records than this are no evidence of a grid.
+const MIN_RECORDS: usize = 16;
+/// The grid's position is judged on about this many cells.
+const SAMPLE_CELLS: usize = 1 << 18;
+
+/// Passes on keys that are hashes already.
+#[derive(Default)]
+struct Prehashed(u64);
+
+impl Hasher for Prehashed {
+    fn write(&mut self, _: &[u8]) {}
+
+    fn write_u64(&mut self, hash: u64) {
+        self.0 = hash ^ hash >> 32;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+type ByHash<T> = HashMap<u64, T, BuildHasherDefault<Prehashed>>;
+
+/// Periods of the offsets along one axis, likeliest first.
+fn periods(offsets: impl Iterator<Item = i64>) -> Vec<u32> {
+    let offsets: Vec<u32> =
+        offsets.map(|offset| offset.unsigned_abs() as u32).filter(|&offset| offset > 2).collect();
+    let sample: Vec<u32> = offsets.iter().copied().step_by(offsets.len() / 2048 + 1).collect();
+    if sample.len() < MIN_RECORDS {
+        return Vec::new();
+    }
+    // The bits saved by knowing the period: the divergence from offsets that fit it by chance.
+    let evidence = |period: u32| {
+        let hits = sample.iter().filter(|offset| offset.is_multiple_of(period)).count();
+        let (share, chance) = ((hits * 256 / sample.len()) as i64, 256 / i64::from(period));
+        (share - chance) * i64::from((period * period * period * period).ilog2())
+    };
+    let mut found: Vec<_> =
+        (Grid::MIN_SIDE..=MAX_SIDE).map(|period| (-evidence(period), period)).collect();
+    found.sort_unstable();
+    found
+        .iter()
+        .take_while(|&&(evidence, _)| -evidence > i64::from(900))
+        .map(|&(_, period)| period)
+        .collect()
+}
+
+impl Survey<'_> {
+    /// Up to `count` grids that these records suggest, likeliest first.
+    pub fn grids(&self, records: &[Record], count: usize) -> Vec<Grid> {
+        let down = periods(records.iter().map(|record| record.offset().up));
+        let across = periods(records.iter().map(|record| record.offset().left));
+        let (rows, cols) = match (down.first(), across.first()) {
+            (Some(&rows), Some(&cols)) => (rows, cols),
+            _ => return Vec::new(),
+        };
+        let (short, long) = (rows.min(cols), rows.max(cols));
+        let mut sizes = vec![(rows, cols), (2 * rows, 2 * cols), (rows / 2, cols / 2)];
+        if long == 2 * short {
+            sizes.splice(0..0, [(long, long), (short, short)]);
+        }
+        sizes.retain(|&(rows, cols)| {
+            rows.min(cols) > Grid::MIN_SIDE
+                && rows as usize * 2 <= self.digest.rows
+                && cols as usize * 2 <= self.digest.cols
+        });
+        sizes.into_iter().take(count).map(|size| self.place(size)).collect()
+    }
+
+    /// The grid of tiles of this size that starts at `origin` and fills the matrix.
+    fn fill(&self, origin: Cell, (tile_rows, tile_cols): (u32, u32)) -> Grid {
+        let (down, across) = (
+            (self.digest.rows as u32 - origin.row) / tile_rows,
+            (self.digest.cols as u32 - origin.col) / tile_cols,
+        );
+        Grid { origin, tile_rows, tile_cols, down, across }
+    }
+
+    fn tile_hash(&self, grid: &Grid, tile: usize) -> (usize, u64) {
+        let corner = grid.corner(tile);
+        let at = corner.row as usize * self.digest.cols + corner.col as usize;
+        (at, self.digest.block(at, (grid.tile_rows as usize, grid.tile_cols as usize), 1))
+    }
+
+    /// Shifts the grid to where it has the fewest kinds of tile, one axis at a time.
+    fn place(&self, size: (u32, u32)) -> Grid {
+        let mut seen = ByHash::default();
+        let last = self.fill(Cell { row: size.0 - 1, col: size.1 - 1 }, size);
+        let step = (self.digest.bytes.len() / SAMPLE_CELLS) | 1;
+        let mut kinds = |origin: Cell| {
+            seen.clear();
+            let grid = Grid { origin, ..last };
+            seen.extend(
+                (0..grid.len()).step_by(step).map(|tile| (self.tile_hash(&grid, tile).1, ())),
+            );
+            seen.len()
+        };
+        let col = (0..size.1).min_by_key(|&col| kinds(Cell { row: 0, col })).unwrap_or(0);
+        let row = (0..size.0).min_by_key(|&row| kinds(Cell { row, col })).unwrap_or(0);
+        self.fill(Cell { row, col }, size)
+    }
+
+    /// Sorts the tiles of a grid into kinds.
+    pub fn tiles(&self, grid: Grid) -> Result<Tiles> {
+        let mut tiles = Tiles { grid, kinds: Vec::new(), firsts: Vec::new() };
+        reserve(&mut tiles.kinds, grid.len())?;
+        let mut known: ByHash<(usize, u32)> = ByHash::default();
+        let row = |at: usize, row: usize| {
+            self.plane.span(at + row * self.plane.cols, grid.tile_cols as usize)
+        };
+        for tile in 0..grid.len() {
+            let (at, hash) = self.tile_hash(&grid, tile);
+            let kind = match known.get(&hash) {
+                Some(&(first, kind))
+                    if (0..grid.tile_rows as usize).all(|r| row(first, r) == row(at, r)) =>
+                {
+                    kind
+                }
+                _ => {
+                    known.insert(hash, (at, tiles.firsts.len() as u32));
+                    tiles.firsts.push(tile as u32);
+                    tiles.firsts.len() as u32 - 1
+                }
+            };
+            tiles.kinds.push(kind);
+        }
+        Ok(tiles)
+    }
+}
