@@ -34,14 +34,14 @@ impl<R: Read> Read for Summing<R> {
 pub(super) struct Reader<R> {
     input: BufReader<Summing<R>>,
     position: u64,
-    /// Where the current chunk ends; `u64::MAX` between chunks.
-    end: u64,
+    /// What is left of the current chunk; more than any input between chunks.
+    remaining: u64,
 }
 
 impl<R: Read> Reader<R> {
     pub fn new(input: R) -> Self {
         let input = BufReader::new(Summing { input, hasher: Hasher::new() });
-        Self { input, position: 0, end: u64::MAX }
+        Self { input, position: 0, remaining: u64::MAX }
     }
 
     /// The number of bytes read.
@@ -51,26 +51,26 @@ impl<R: Read> Reader<R> {
 
     /// The number of bytes left in the current chunk.
     pub fn remaining(&self) -> u64 {
-        self.end - self.position
+        self.remaining
     }
 
     /// Reads a length, and then that many bytes through `parse`, which must use them all.
     pub fn chunk<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let len: u64 = self.varint()?;
-        self.end = self.position.saturating_add(len);
+        self.remaining = self.varint()?;
         let parsed = parse(self)?;
-        if self.remaining() > 0 {
+        if self.remaining > 0 {
             return Err(Error::corrupt("a chunk is longer than its fields"));
         }
-        self.end = u64::MAX;
+        self.remaining = u64::MAX;
         Ok(parsed)
     }
 
     /// Counts `count` bytes as read, if the current chunk has that many.
     fn advance(&mut self, count: u64) -> Result<()> {
-        if count > self.remaining() {
+        if count > self.remaining {
             return Err(Error::corrupt("a chunk is shorter than its fields"));
         }
+        self.remaining -= count;
         self.position += count;
         Ok(())
     }
@@ -126,12 +126,11 @@ impl<R: Read> Reader<R> {
 
     /// Passes over the rest of the current chunk.
     pub fn skip_rest(&mut self) -> Result<()> {
-        let rest = self.remaining();
+        let rest = self.remaining;
         if io::copy(&mut self.input.by_ref().take(rest), &mut io::sink())? < rest {
             return Err(read_error(ErrorKind::UnexpectedEof.into()));
         }
-        self.position = self.end;
-        Ok(())
+        self.advance(rest)
     }
 
     /// Reads the file's checksum, and checks that it matches and that nothing follows.
