@@ -87,19 +87,19 @@ fn each_invalid_file_fails_for_its_own_rule() {
 fn known_chunks_have_one_order_and_come_once() {
     for file in crate::both_codings(&crate::image_with_every_chunk()) {
         let file = Forged::split(&file);
-        let refused = |change: &dyn Fn(&mut Vec<(u8, Vec<u8>)>)| {
+        let refused = |change: &dyn Fn(&mut Forged)| {
             let mut file = file.clone();
-            change(&mut file.chunks);
-            assert!(decode(&file.join()).is_err_and(|error| matches!(error, Error::Corrupt(_))));
+            change(&mut file);
+            assert!(refusal(&file.join()).contains("out of order"));
         };
         let last = file.chunks.len() - 1;
-        (0..last).for_each(|at| refused(&|chunks| chunks.swap(at, at + 1)));
-        (0..=last).for_each(|at| refused(&|chunks| chunks.insert(at, chunks[at].clone())));
-        (last - 1..=last).for_each(|at| refused(&|chunks| drop(chunks.remove(at))));
+        (0..last).for_each(|at| refused(&|file| file.chunks.swap(at, at + 1)));
+        (0..=last).for_each(|at| refused(&|file| file.chunks.insert(at, file.chunks[at].clone())));
+        (last - 1..=last).for_each(|at| refused(&|file| drop(file.chunks.remove(at))));
         // The second chunk of the other coding.
-        refused(&|chunks| chunks[last].0 ^= b'C' ^ b'V');
+        refused(&|file| file.chunks[last].0 ^= b'C' ^ b'V');
         // Equations under the type of a chunk that cannot come there.
-        refused(&|chunks| chunks[last - 1].0 = b'V');
+        refused(&|file| file.chunks[last - 1].0 = b'V');
     }
 }
 
