@@ -8,6 +8,8 @@ mod error;
 mod explain;
 #[cfg(feature = "image")]
 pub mod files;
+#[cfg(feature = "image")]
+pub mod image_crate;
 mod info;
 mod limits;
 mod model;

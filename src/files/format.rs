@@ -44,7 +44,10 @@ impl Format {
             // Half the signature, so that a mangled PNG is reported as one.
             [_, b'P', b'N', b'G', ..] | [0x89, _, _, _, b'\r', b'\n', 0x1a, ..] => Self::Png,
             [b'G', b'I', b'F', b'8', ..] => Self::Gif,
-            [b'B', b'M', ..] => Self::Bmp,
+            // Text may start with these letters too, but has no header length of 12 to 124.
+            [b'B', b'M', ..] if matches!(bytes.get(14..18), None | Some([12..=124, 0, 0, 0])) => {
+                Self::Bmp
+            }
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
             [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
             [b'q', b'o', b'i', b'f', ..] => Self::Qoi,

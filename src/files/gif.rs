@@ -26,7 +26,6 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     let Outline { size: [width, height], delays, plays } = outline(bytes, reading)?;
     let count = delays.len();
-    reading.admit(width, height, count)?;
     let mut animation = (count > 1).then(|| Animation::new(delays, plays));
     let mut options = gif::DecodeOptions::new();
     options.set_memory_limit(gif::MemoryLimit::Unlimited);
@@ -66,7 +65,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         let (left, top) = (frame.left.into(), frame.top.into());
         canvas.draw(&patch, &indices, Placement { left, top, blend: true, disposal })?;
     }
-    canvas.ok_or_else(|| Format::Gif.truncated())?.finish(reading)
+    canvas.ok_or_else(|| damaged("it has no frames"))?.finish(reading)
 }
 
 /// Walks over the blocks without decompressing any, and keeps the metadata among them.
@@ -89,6 +88,7 @@ fn outline(bytes: &[u8], reading: &mut Reading) -> Result<Outline> {
                 }
                 let numerator = std::mem::take(&mut delay);
                 outline.delays.push(Delay { numerator, denominator: 100 });
+                reading.admit(outline.size[0], outline.size[1], outline.delays.len())?;
                 at += 11 + table(*flags);
                 sub_blocks(bytes, &mut at)?;
             }

@@ -31,7 +31,7 @@ mod tiff;
 mod webp;
 mod writing;
 
-use std::io::Write;
+use std::io::{Read, Write};
 
 pub use format::Format;
 use reading::Reading;
@@ -73,6 +73,26 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
         }
     }?;
     Ok(Loaded { image, format, notices: reading.into_notices() })
+}
+
+/// As [`read`], but from a reader. A long input that is no image, or whose header asks for more
+/// than the limits allow, is refused without being read to its end.
+///
+/// # Errors
+/// As [`read`], and [`Error::Io`].
+pub fn read_from(mut reader: impl Read, limits: &Limits) -> Result<Loaded> {
+    /// Enough for the header and the metadata that may come before it.
+    const START: u64 = 1 << 20;
+    let mut bytes = Vec::new();
+    if reader.by_ref().take(START).read_to_end(&mut bytes)? as u64 == START {
+        if let Err(error @ (Error::UnknownImageFormat | Error::LimitExceeded { .. })) =
+            read(&bytes, limits)
+        {
+            return Err(error);
+        }
+        reader.read_to_end(&mut bytes)?;
+    }
+    read(&bytes, limits)
 }
 
 /// Writes an image file. Returns notices, one line each, on metadata or a palette that the format

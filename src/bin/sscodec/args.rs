@@ -1,0 +1,65 @@
+//! Options that several commands share.
+
+use clap::{Args, ValueEnum};
+use sscodec::{DecodeOptions, Limits, Solver};
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits on the input")]
+pub struct LimitArgs {
+    /// Pixels in all frames together
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_pixels)]
+    max_pixels: u64,
+    /// Equations in a system
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_equations)]
+    max_equations: u64,
+    /// Frames in an animation
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_frames)]
+    max_frames: u64,
+    /// Bytes of metadata
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_metadata_bytes)]
+    max_metadata: u64,
+}
+
+impl LimitArgs {
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.max_pixels = self.max_pixels;
+        limits.max_equations = self.max_equations;
+        limits.max_frames = self.max_frames;
+        limits.max_metadata_bytes = self.max_metadata;
+        limits
+    }
+
+    /// Options with these limits, and at most `threads` threads; 0 means one per core.
+    pub fn decode_options(&self, threads: usize) -> DecodeOptions {
+        let mut options = DecodeOptions::default();
+        (options.limits, options.threads) = (self.limits(), threads);
+        options
+    }
+}
+
+#[derive(Args)]
+pub struct SolverArg {
+    /// The algorithm that solves the equations; all give the same result
+    #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
+    solver: SolverName,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SolverName {
+    Auto,
+    Shorten,
+    Doubling,
+    Naive,
+}
+
+impl SolverArg {
+    pub fn get(&self) -> Solver {
+        match self.solver {
+            SolverName::Auto => Solver::Auto,
+            SolverName::Shorten => Solver::Shorten,
+            SolverName::Doubling => Solver::Doubling,
+            SolverName::Naive => Solver::Naive,
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! `sscodec check`
+
+use clap::{Args, ValueHint};
+
+use crate::args::{LimitArgs, SolverArg};
+use crate::batch::{BatchArgs, Done};
+use crate::failure::{Blame, Result};
+use crate::input::Input;
+use crate::plan::{Found, Kind, Plan};
+
+const EXAMPLES: &str = "\
+Examples:
+  sscodec check map.sses
+  sscodec check -q -r archive && echo sound";
+
+/// Check that .sses files are whole and have exactly one solution
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Check {
+    /// .sses files; - is standard input
+    #[arg(value_name = "FILE", required = true, value_hint = ValueHint::AnyPath)]
+    inputs: Vec<Input>,
+    #[command(flatten)]
+    solver: SolverArg,
+    #[command(flatten)]
+    batch: BatchArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+impl Check {
+    pub fn run(&self) -> Result {
+        let plan = Plan::find(&self.inputs, self.batch.recursive, Kind::Sses)?;
+        self.batch.run(plan, "ok", |Found { input, .. }, worker| {
+            worker.stage("checking");
+            let mut options = self.limits.decode_options(worker.threads);
+            options.solver = self.solver.get();
+            let mut reader = input.open()?;
+            sscodec::decode_from(&mut reader, &options).blame(input)?;
+            let line = format!("{input}: ok");
+            Ok(Done { line, notices: Vec::new(), read: reader.bytes, written: 0 })
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! The commands, one to a file.
+
+mod check;
+mod completions;
+mod decode;
+mod dump;
+mod encode;
+mod info;
+mod man;
+mod pack;
+mod solve;
+
+use clap::Subcommand;
+
+use crate::failure::Result;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Encode(encode::Encode),
+    Decode(decode::Decode),
+    Info(info::Info),
+    Check(check::Check),
+    Solve(solve::Solve),
+    Pack(pack::Pack),
+    Dump(dump::Dump),
+    Completions(completions::Completions),
+    Man(man::Man),
+}
+
+impl Command {
+    pub fn run(&self) -> Result {
+        match self {
+            Self::Encode(command) => command.run(),
+            Self::Decode(command) => command.run(),
+            Self::Info(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Solve(command) => command.run(),
+            Self::Pack(command) => command.run(),
+            Self::Dump(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
+        }
+    }
+}
