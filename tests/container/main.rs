@@ -6,6 +6,8 @@ mod forge;
 mod invalid;
 mod limits;
 mod round_trip;
+#[cfg(feature = "image")]
+mod samples;
 
 use forge::{Forged, header, varints};
 use sscodec::system::{Assignment, Cell, Equation, Representation, System};
