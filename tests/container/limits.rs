@@ -57,6 +57,18 @@ fn skipped_chunks_share_the_limit_on_metadata() {
 }
 
 #[test]
+fn pack_writes_no_more_records_than_the_format_allows() {
+    const TOO_MANY: usize = 4 + (1 << 24) + 1;
+    let layout = Layout::new(1, 1, ColorType::Gray, 8);
+    let refusal = |given| sscodec::pack(&layout, &given).unwrap_err().to_string();
+    let equations =
+        representation([1, 1], std::iter::repeat_n(&[0, 0, 0, 0, 1], TOO_MANY), &[[0; 3]]);
+    assert!(refusal(equations).contains("16777221 equations"));
+    let assignments = representation([1, 1], &[], std::iter::repeat_n(&[0; 3], TOO_MANY));
+    assert!(refusal(assignments).contains("16777221 assignments"));
+}
+
+#[test]
 fn endless_input_is_refused() {
     let mut options = DecodeOptions::default();
     options.limits.max_metadata_bytes = 1 << 16;
@@ -145,7 +157,7 @@ fn a_failed_allocation_is_an_error() {
     });
 }
 
-/// The squares hold 10^10 cells in all, which a decoder that visits each would not get through.
+/// The squares hold 10^10 cells in all, 40,000 times the matrix.
 #[test]
 fn very_many_large_overlapping_equations_decode() {
     const SIDE: u32 = 512;

@@ -62,10 +62,10 @@ fn image_with_every_chunk() -> Image {
 }
 
 /// A representation from records in the order of the plain coding.
-fn representation(
+fn representation<'a>(
     [rows, cols]: [u32; 2],
-    equations: &[[u32; 5]],
-    assignments: &[[u32; 3]],
+    equations: impl IntoIterator<Item = &'a [u32; 5]>,
+    assignments: impl IntoIterator<Item = &'a [u32; 3]>,
 ) -> Representation {
     let mut system = System::new(rows, cols).unwrap();
     let cell = |row, col| Cell { row, col };

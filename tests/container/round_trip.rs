@@ -62,7 +62,7 @@ fn a_palette_pays_only_for_what_is_new() {
         round_trip(&counting(layout, 1)).chunks.remove(0).1
     };
     assert_eq!(stored(vec![[0, 0, 0, 255]; 256]), [63; 4]);
-    assert_eq!(stored(vec![[5, 5, 5, 0]; 3]), [192, 5, 5, 5, 0, 1]);
+    assert_eq!(stored(vec![[9, 9, 9, 255], [5; 4], [5; 4]]), [64, 9, 192, 5, 5, 5, 5, 0]);
     assert_eq!(stored(vec![[5, 5, 6, 255], [5, 6, 6, 255]]), [129, 5, 5, 6, 5, 6, 6]);
     assert_eq!(stored((0..=255).rev().map(|gray| [gray, gray, gray, 255]).collect()).len(), 260);
 }
@@ -70,8 +70,21 @@ fn a_palette_pays_only_for_what_is_new() {
 #[test]
 fn equal_delays_are_stored_once() {
     let mut layout = Layout::new(1, 1, ColorType::Gray, 8);
-    layout.animation = Some(Animation::new(vec![Delay { numerator: 1, denominator: 25 }; 500], 0));
-    assert_eq!(round_trip(&counting(layout, 3)).chunks[0].1, varints(&[500, 0, 0, 500, 1, 25]));
+    let mut delays = vec![Delay { numerator: 1, denominator: 25 }; 500];
+    delays[499].denominator = 2;
+    layout.animation = Some(Animation::new(delays, 0));
+    let stored = &round_trip(&counting(layout, 3)).chunks[0].1;
+    assert_eq!(stored, &varints(&[500, 0, 0, 499, 1, 25, 1, 1, 2]));
+}
+
+#[test]
+fn the_scale_applies_to_the_stacked_frames() {
+    let mut layout = Layout::new(4, 1, ColorType::Gray, 8);
+    layout.animation = Some(Animation::new(vec![Delay { numerator: 1, denominator: 25 }; 2], 0));
+    let image = Image::new(layout, [1, 1, 2, 2].repeat(2)).unwrap();
+    let [_, modelled] = both_codings(&image);
+    assert_eq!(sscodec::inspect(&modelled, &DecodeOptions::default()).unwrap().scale, 2);
+    assert_eq!(decode(&modelled).unwrap(), image);
 }
 
 #[test]
