@@ -92,7 +92,7 @@ class ExplainPage(unittest.TestCase):
         self.page.mouse.move(*self.middle_of(3, 1, 4, 4))
         self.assertEqual(self.text("#pixel"), "Determined pixel at row 3, column 1")
         self.assertEqual(self.text("#record"), "eq 0 0 2 0 2")
-        self.assertEqual(self.text("#match"), "the square at row 0, column 0")
+        self.assertEqual(self.text("#match"), "equals that at row 0, column 0.")
         shown = self.shown()
         self.assertEqual(shown.getpixel(self.middle_of(-0.5, 0, 4, 4)), (0x00, 0x8F, 0x5D))
         self.assertEqual(shown.getpixel(self.middle_of(3.5, 0, 4, 4)), (0xE6, 0x19, 0x4B))

@@ -101,8 +101,8 @@ function point(x, y) {
   element("equation").hidden = !equation;
   if (equation) {
     element("record").textContent = `eq ${equation.record.join(" ")}`;
-    element("here").textContent = `the square at ${place(equation.here)}`;
-    element("match").textContent = `the square at ${place(equation.match)}`;
+    element("here").textContent = `The square at ${place(equation.here)}`;
+    element("match").textContent = `equals that at ${place(equation.match)}.`;
     element("others").textContent = equation.count > 1 ? `One of its ${equation.count} equations.` : "";
   }
   paintOverlay();
