@@ -25,6 +25,13 @@ STRONGEST = ["oxipng", "webp-max", "jxl-e9"]
 # The peers that times are compared with.
 CLOCKS = {"jxl-e7": "JPEG XL", "webp": "WebP"}
 DEFAULT, NO_EQUATIONS = "effort 5", "no equations"
+# Where a label goes, in points from its dot, for the codecs that tend to lie close together.
+LABEL_PLACES = {
+    "webp": ((-4, 2), "right"),
+    "webp-max": ((0, -11), "center"),
+    "jxl-e9": ((4, -9), "left"),
+    NO_EQUATIONS: ((6, 6), "right"),
+}
 
 
 def parse_arguments():
@@ -182,11 +189,12 @@ def plot(results, path):
                 continue
             color = "#c2185b" if is_ours(codec) else "#37474f"
             panel.plot(*point, "x" if codec == NO_EQUATIONS else "o", color=color, markersize=4)
-            label, offset = codec, (4, 3)
+            offset, align = LABEL_PLACES.get(codec, ((4, 3), "left"))
             if codec.startswith("effort "):
                 curve.append(point)
-                label, offset = codec.removeprefix("effort "), (-7, -9)
-            panel.annotate(label, point, xytext=offset, textcoords="offset points", color=color)
+                offset, align = (-3, -9), "right"
+            label = codec.removeprefix("effort ")
+            panel.annotate(label, point, offset, textcoords="offset points", ha=align, color=color)
         panel.plot(*zip(*curve), color="#c2185b", linewidth=1, label="sscodec, by effort")
         panel.margins(0.2, 0.1)
         panel.grid(color="#e4e7eb")
