@@ -1,8 +1,11 @@
 //! What several fuzz targets share.
 
+#[path = "../../tests/systems/brute_force.rs"]
+pub mod brute_force;
 #[path = "../../tests/container/forge.rs"]
 pub mod forge;
 mod images;
+pub mod systems;
 
 pub use images::Case;
 

@@ -36,13 +36,15 @@ impl UnionFind {
 
     /// Joins the sets of two cells, and tells whether they were apart. On a tie the root of `a`
     /// stays the root.
-    #[inline]
+    #[inline(always)]
     pub fn union(&mut self, a: u32, b: u32) -> bool {
         probe::count(1);
-        // In a heavily overlapping system nearly every call ends here.
-        if self.parents[a as usize] == self.parents[b as usize] {
-            return false;
-        }
+        // In a heavily overlapping system nearly every call ends at this comparison.
+        self.parents[a as usize] != self.parents[b as usize] && self.union_of_roots(a, b)
+    }
+
+    #[inline]
+    fn union_of_roots(&mut self, a: u32, b: u32) -> bool {
         let (a, b) = (self.find(a), self.find(b));
         if a == b {
             return false;

@@ -36,3 +36,39 @@ pub(crate) fn enlarged(
     }
     Ok(large)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::families::Random;
+    use crate::{Error, Solver, system::solve};
+
+    #[test]
+    fn the_generic_solution_is_the_enlarged_one() {
+        let mut random = Random::new(1);
+        for round in 0..200 {
+            let (factor, system) = (1 + round % 5, random.squares((5, 7), round % 4, (1, 4)));
+            let components = solve(&system, Solver::Auto).unwrap();
+            let large = enlarged(&system, &components, factor, &Limits::default()).unwrap();
+            let (small, factor) = (components.labels().unwrap(), factor as usize);
+            let expected = (0..35 * factor * factor)
+                .map(|at| small[at / (7 * factor * factor) * 7 + at % (7 * factor) / factor]);
+            let labels = solve(&large, Solver::Auto).unwrap().labels().unwrap();
+            assert!(labels.into_iter().eq(expected));
+        }
+    }
+
+    #[test]
+    fn the_limits_hold_for_the_enlarged_system() {
+        let system = System::new(2, 3).unwrap();
+        let components = solve(&system, Solver::Auto).unwrap();
+        let enlarge = |factor, max_pixels, max_equations| {
+            let limits = Limits { max_pixels, max_equations, ..Limits::default() };
+            enlarged(&system, &components, factor, &limits)
+        };
+        assert_eq!(enlarge(2, 24, 18).unwrap().len(), 18);
+        assert!(matches!(enlarge(2, 23, 18), Err(Error::LimitExceeded { given: 24, .. })));
+        assert!(matches!(enlarge(2, 24, 17), Err(Error::LimitExceeded { given: 18, .. })));
+        assert!(matches!(enlarge(u32::MAX, u64::MAX, 18), Err(Error::System(_))));
+    }
+}

@@ -141,3 +141,19 @@ impl Representation {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Error;
+
+    #[test]
+    fn samples_are_big_endian_and_never_truncated() {
+        let mut representation = Representation::new(System::new(1, 1).unwrap());
+        let assignment = Assignment { cell: Cell { row: 0, col: 0 }, value: 0x0100 };
+        representation.assign(assignment).unwrap();
+        assert_eq!(representation.samples(Solver::Auto, 3).unwrap(), [0, 1, 0]);
+        let error = representation.samples(Solver::Auto, 1).unwrap_err();
+        assert!(matches!(error, Error::System(SystemError::ValueTooLarge(_))));
+    }
+}

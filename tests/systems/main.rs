@@ -1,0 +1,9 @@
+//! Systems, representations, macro schemes and their text format, through the public API.
+
+mod brute_force;
+#[path = "../../src/solver/families.rs"]
+mod families;
+mod representations;
+mod text;
+
+use sscodec::system;
