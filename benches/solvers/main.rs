@@ -20,12 +20,13 @@ static HEAP: PeakAlloc = PeakAlloc;
 
 const SOLVERS: [Solver; 4] = [Solver::Naive, Solver::Doubling, Solver::Shorten, Solver::Auto];
 const SIZES: [u32; 5] = [256, 512, 1024, 2048, 4096];
+const FIXED_SIDES: (u32, u32) = (256, 1024);
 const PERIOD: (u32, u32) = (13, 17);
 
 /// Edges above which the naive solver is left out, because it would run for minutes.
-const NAIVE_EDGES: u64 = 60_000_000_000;
+const NAIVE_EDGES: u64 = 10_000_000_000;
 /// A solver runs again until it has used this many seconds. The best run counts.
-const SECONDS_PER_FIGURE: f64 = 0.6;
+const SECONDS_PER_FIGURE: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 struct Figure {
@@ -46,11 +47,19 @@ struct Row {
 
 impl Row {
     fn measure(family: &'static str, system: &System) -> sscodec::Result<Self> {
+        Self::measure_up_to(NAIVE_EDGES, family, system)
+    }
+
+    fn measure_up_to(
+        naive_edges: u64,
+        family: &'static str,
+        system: &System,
+    ) -> sscodec::Result<Self> {
         let edges = system.equations().map(|equation| u64::from(equation.side).pow(2)).sum();
         let expected = system::solve(system, Solver::Doubling)?.labels()?;
         let mut figures = [None; 4];
         for (figure, solver) in figures.iter_mut().zip(SOLVERS) {
-            if solver != Solver::Naive || edges <= NAIVE_EDGES {
+            if solver != Solver::Naive || edges <= naive_edges {
                 *figure = Some(time(system, solver, &expected)?);
             }
         }
@@ -121,15 +130,20 @@ fn main() -> sscodec::Result<()> {
         for size in SIZES {
             scaling.push(Row::measure(family, &large_squares(size, size * size / 16, period))?);
         }
-        for count in [8, 32, 64, 128, 256, 1024] {
+        for count in [8, 64, 256, 512, 1024, 4096] {
             sparse.push(Row::measure(family, &large_squares(2048, count, period))?);
         }
     }
     for size in SIZES {
         scaling.push(Row::measure("encoder", &encoder_output(size)?)?);
     }
-    let headline = Random::new(2).squares((2048, 2048), 100_000, (256, 1024));
-    let headline = Row::measure("random", &headline)?;
+    let svg = plot::scaling(&scaling);
+    for size in [1024, 2048, 4096] {
+        let system = Random::new(2).squares((size, size), size * size / 16, FIXED_SIDES);
+        scaling.push(Row::measure("fixed sides", &system)?);
+    }
+    let headline = Random::new(2).squares((2048, 2048), 100_000, FIXED_SIDES);
+    let headline = Row::measure_up_to(u64::MAX, "fixed sides", &headline)?;
 
     let (docs, page) = (
         Path::new(env!("CARGO_MANIFEST_DIR")).join("docs"),
@@ -137,5 +151,5 @@ fn main() -> sscodec::Result<()> {
     );
     println!("{page}");
     std::fs::write(docs.join("solver-figures.md"), page)?;
-    Ok(std::fs::write(docs.join("solver-scaling.svg"), plot::scaling(&scaling))?)
+    Ok(std::fs::write(docs.join("solver-scaling.svg"), svg)?)
 }

@@ -17,18 +17,19 @@ pub fn page(headline: &Row, scaling: &[Row], sparse: &[Row]) -> String {
 Times are CPU time of one thread ({cpu}), from a system in memory to the label of every cell,
 and the best of the runs that fit in about half a second. Every result is compared with doubling's.
 Memory is the peak of heap bytes requested, without the system itself. Edges are the summed squared
-sides; the naive solver is left out above {naive_edges:e} of them.
+sides; the naive solver is left out above {naive_edges:e} of them, except on the 100,000 squares.
 
 | family | equations on n x n cells |
 |---|---|
 | random | two squares anywhere, with a side from n/8 to n/2 |
 | periodic | the same, but a multiple of {period_rows} rows and {period_cols} columns apart |
 | encoder | what the default effort finds in a map of 64 different 16 x 16 tiles |
+| fixed sides | two squares anywhere, with a side from 256 to 1024 |
 
 {summary}
 ## Scaling
 
-The random and periodic systems have n²/16 equations.
+All families but the encoder's have n²/16 equations.
 
 ![Time per equation and cell against n, for each family and solver](solver-scaling.svg)
 
@@ -56,9 +57,11 @@ fn summary(headline: &Row, scaling: &[Row], sparse: &[Row]) -> String {
     let over_doubling = time(headline, Shorten) / time(headline, Doubling);
     let spreads = scaling.chunk_by(|a, b| a.family == b.family).map(|rows| {
         let times = rows.iter().filter(|row| row.size >= 1024).map(|row| time(row, Shorten));
-        times.clone().fold(0.0, f64::max) / times.fold(f64::INFINITY, f64::min)
+        let spread = times.clone().fold(0.0, f64::max) / times.fold(f64::INFINITY, f64::min);
+        let what = "Shorten per equation and cell, slowest over fastest n from 1024 to 4096";
+        format!("| {what}: {} | {spread:.2} |\n", rows[0].family)
     });
-    let spread = spreads.fold(0.0, f64::max);
+    let spreads: String = spreads.collect();
     let all = scaling.iter().chain(sparse).chain([headline]);
     let auto = all.map(|row| time(row, Auto) / time(row, Naive).min(time(row, Shorten)));
     let auto = auto.fold(0.0, f64::max);
@@ -67,8 +70,7 @@ fn summary(headline: &Row, scaling: &[Row], sparse: &[Row]) -> String {
 |---|--:|
 | naive over Shorten, on the 100,000 squares | {over_naive:.0} |
 | Shorten over doubling, on the 100,000 squares | {over_doubling:.2} |
-| Shorten per equation and cell, slowest over fastest n from 1024 to 4096, in the worst family | {spread:.2} |
-| `auto` over the better of naive and Shorten, in the worst row | {auto:.2} |
+{spreads}| `auto` over the better of naive and Shorten, in the worst row | {auto:.2} |
 "
     )
 }

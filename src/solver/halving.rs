@@ -6,7 +6,7 @@
 use super::counting_sort::sorted_by_key;
 use super::probe;
 use super::typed::Typed;
-use super::union_find::UnionFind;
+use super::union_find::{BATCH, UnionFind};
 use crate::Result;
 use crate::limits::reserve;
 use crate::system::{Strip, System};
@@ -50,17 +50,21 @@ pub(super) fn solve(system: &System, equal: Vec<Rectangles>) -> Result<UnionFind
     let mut equal = sorted_by_key(equal, 16, |pair| pair.exponent() as usize)?;
     // Two cells share a set when the squares of the current side that start at them are equal.
     let mut sets = UnionFind::new(system.cells())?;
-    let mut snapshot = Vec::new();
+    let (mut snapshot, mut batch) = (Vec::new(), Vec::with_capacity(BATCH));
     for exponent in (0..=equal.last().map_or(0, Rectangles::exponent)).rev() {
         let side = 1 << exponent;
         let starts = |len: u32| (0..len.div_ceil(side)).map(move |i| (i * side).min(len - side));
         while let Some(pair) = equal.pop_if(|pair| pair.exponent() == exponent) {
             for down in starts(pair.rows) {
                 for shift in starts(pair.cols).map(|right| down * system.cols() + right) {
-                    sets.union(pair.origins[0] + shift, pair.origins[1] + shift);
+                    batch.push(pair.origins.map(|origin| origin + shift));
+                    if batch.len() == BATCH {
+                        join_batch(&mut sets, &mut batch);
+                    }
                 }
             }
         }
+        join_batch(&mut sets, &mut batch);
         if exponent > 0 {
             // The upper halves of equal squares are in one set already; join the lower halves, and
             // then the right halves of both. That is two unions per cell rather than four.
@@ -69,6 +73,13 @@ pub(super) fn solve(system: &System, equal: Vec<Rectangles>) -> Result<UnionFind
         }
     }
     Ok(sets)
+}
+
+fn join_batch(sets: &mut UnionFind, batch: &mut Vec<[u32; 2]>) {
+    sets.fetch(batch.as_flattened().iter().copied());
+    for [a, b] in batch.drain(..) {
+        sets.union(a, b);
+    }
 }
 
 /// For every two cells that now share a set, joins the cells `shift` places after them.

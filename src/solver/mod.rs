@@ -25,7 +25,7 @@ mod lemma_tests;
 mod tests;
 
 pub use components::Components;
-pub(crate) use components::{RowRuns, Run};
+pub(crate) use components::Run;
 pub(crate) use counting_sort::sorted_by_key;
 
 use crate::system::System;
@@ -33,7 +33,7 @@ use crate::{Result, Solver};
 
 /// Summed areas per cell up to which the position graph is built directly. Around this, its edges
 /// cost as much as Shorten's passes over the matrix.
-const DIRECT_AREA: u64 = 16;
+const DIRECT_AREA: u64 = 56;
 
 /// Finds which cells the equations make equal: the paper's generic solution.
 ///

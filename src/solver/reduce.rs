@@ -3,7 +3,7 @@
 use super::counting_sort::sorted_by_key;
 use super::probe;
 use super::typed::Typed;
-use super::union_find::UnionFind;
+use super::union_find::{BATCH, UnionFind};
 use crate::Result;
 use crate::system::System;
 
@@ -35,6 +35,10 @@ impl Reducer {
             probe::reduced(corner);
             let forest_start = kept;
             while let Some(&equation) = equations.get(read).filter(|next| next.corner == corner) {
+                if read % BATCH == 0 {
+                    let batch = equations[read..].iter().take(BATCH);
+                    self.vertices.fetch(batch.flat_map(|next| next.anchors(self.cols)));
+                }
                 let [first, second] = equation.anchors(self.cols);
                 equations[kept] = equation;
                 kept += usize::from(self.vertices.union(first, second));

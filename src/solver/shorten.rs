@@ -49,6 +49,9 @@ pub(super) fn solve_from_level(system: &System, level: u32) -> Result<UnionFind>
 }
 
 /// Algorithm 1. Turns k-special, type-acyclic equations into equivalent ones that are also k-short.
+///
+/// Its last Reduce is left to what follows, since SimpleSplit reduces what it is about to halve, and
+/// the final halving puts all it gets into a union-find.
 pub(super) fn shorten(equations: Vec<Typed>, k: u32, reducer: &mut Reducer) -> Result<Vec<Typed>> {
     if equations.is_empty() {
         return Ok(equations);
@@ -56,8 +59,7 @@ pub(super) fn shorten(equations: Vec<Typed>, k: u32, reducer: &mut Reducer) -> R
     debug_assert!(equations.iter().all(|equation| equation.is_special(k, reducer.cols())));
     probe::reached(k);
     let pieces = split_and_recurse(equations, k, reducer)?;
-    let pieces = simple_split(pieces, k, reducer)?;
-    reducer.reduce(pieces)
+    simple_split(pieces, k, reducer)
 }
 
 /// The first half of Algorithm 1: returns E1 and F, which are (k+1)-short.

@@ -203,7 +203,7 @@ fn assert_operations_bounded(sizes: &[u32]) {
             let counts = sizes.iter().map(|&size| operations(size, period, solver));
             let counts: Vec<_> = counts.collect();
             println!("{family}, {solver:?}, sizes {sizes:?}: {counts:.0?}");
-            assert!(counts.iter().all(|&count| count < 100.0), "{counts:?}");
+            assert!(counts.iter().all(|&count| count < 80.0), "{counts:?}");
         }
     }
 }

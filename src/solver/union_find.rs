@@ -4,6 +4,10 @@ use super::probe;
 use crate::Result;
 use crate::limits::{filled, reserve};
 
+/// Unions whose cells are fetched together: enough to overlap their cache misses, and few enough
+/// to stay in the nearest cache.
+pub(super) const BATCH: usize = 64;
+
 /// A partition of the cells, each named by its place in raster order.
 pub(super) struct UnionFind {
     parents: Vec<u32>,
@@ -56,6 +60,13 @@ impl UnionFind {
             self.ranks[root as usize] += 1;
         }
         true
+    }
+
+    /// Loads the entries of scattered cells, so that their cache misses overlap. Between unions,
+    /// whose branches are unpredictable, they would come one after another.
+    pub fn fetch(&self, cells: impl Iterator<Item = u32>) {
+        let entry = |cell| self.parents[cell as usize] ^ u32::from(self.ranks[cell as usize]);
+        std::hint::black_box(cells.map(entry).fold(0, |all, entry| all ^ entry));
     }
 
     /// Puts a cell back in a set of its own. The caller does the same for the rest of its set.
