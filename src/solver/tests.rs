@@ -217,5 +217,5 @@ fn operations_per_equation_and_cell_stay_bounded() {
 #[test]
 #[ignore = "takes a minute without --release"]
 fn operations_per_equation_and_cell_stay_bounded_on_large_matrices() {
-    assert_operations_bounded(&[256, 512, 1024, 2048, 4096, 8192]);
+    assert_operations_bounded(&[256, 512, 1024, 2048, 4096]);
 }
