@@ -97,6 +97,6 @@ impl ImageDecoder for SsesDecoder {
     }
 
     fn read_image_boxed(self: Box<Self>, buf: &mut [u8]) -> ImageResult<()> {
-        self.read_image(buf)
+        (*self).read_image(buf)
     }
 }

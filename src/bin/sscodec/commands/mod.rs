@@ -5,6 +5,7 @@ mod completions;
 mod decode;
 mod dump;
 mod encode;
+mod explain;
 mod info;
 mod man;
 mod pack;
@@ -23,6 +24,7 @@ pub enum Command {
     Solve(solve::Solve),
     Pack(pack::Pack),
     Dump(dump::Dump),
+    Explain(explain::Explain),
     Completions(completions::Completions),
     Man(man::Man),
 }
@@ -37,6 +39,7 @@ impl Command {
             Self::Solve(command) => command.run(),
             Self::Pack(command) => command.run(),
             Self::Dump(command) => command.run(),
+            Self::Explain(command) => command.run(),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }
