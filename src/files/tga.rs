@@ -124,5 +124,6 @@ fn keep_extension_area(bytes: &[u8], reading: &mut Reading) -> Result<()> {
 pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
     use ColorType::{Gray, GrayAlpha, Rgb, Rgba};
     writing.size(u16::MAX.into())?;
-    writing.encode(TgaEncoder::new(out), &[Gray, GrayAlpha, Rgb, Rgba])
+    // The encoder's runs cross the ends of rows, which some readers refuse.
+    writing.encode(TgaEncoder::new(out).disable_rle(), &[Gray, GrayAlpha, Rgb, Rgba])
 }

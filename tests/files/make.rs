@@ -93,13 +93,15 @@ pub fn bmp(size: [u32; 2], bits: u32, compression: u32, table: &[u32], data: &[u
     [b"BM", &le(&header)[..], &le(table), data].concat()
 }
 
-/// A little-endian TIFF of one uncompressed strip, whose fields are all 16-bit numbers.
+/// A little-endian TIFF of one uncompressed strip, whose fields are all 16-bit numbers. A
+/// field without values is left out.
 pub fn tiff(size: [u16; 2], photometric: u16, more: &[(u16, &[u16])], strip: &[u8]) -> Vec<u8> {
     let basic =
         [(256, size[0]), (257, size[1]), (262, photometric), (273, 8), (279, strip.len() as u16)];
     let mut fields: std::collections::BTreeMap<_, _> =
         basic.map(|(tag, value)| (tag, vec![value])).into();
     fields.extend(more.iter().map(|&(tag, values)| (tag, values.to_vec())));
+    fields.retain(|_, values| !values.is_empty());
     let mut file = [b"II*\0\0\0\0\0", strip].concat();
     let mut directory = (fields.len() as u16).to_le_bytes().to_vec();
     for (tag, values) in fields {

@@ -66,6 +66,27 @@ fn tiff_keeps_low_depths_planes_and_alpha() {
 }
 
 #[test]
+fn tiff_planes_in_padded_tiles_are_put_together() {
+    let tile = |first: u8| [&[first, first + 1][..], &[0; 254]].concat();
+    let fields: [(u16, &[u16]); 10] = [
+        (258, &[8; 2]),
+        (273, &[]),
+        (277, &[2]),
+        (279, &[]),
+        (284, &[2]),
+        (322, &[16]),
+        (323, &[16]),
+        (324, &[8, 264]),
+        (325, &[256; 2]),
+        (338, &[2]),
+    ];
+    assert_eq!(
+        read(&tiff([2, 1], 1, &fields, &[tile(1), tile(3)].concat())).samples(),
+        [1, 3, 2, 4]
+    );
+}
+
+#[test]
 fn a_tiff_palette_is_kept_and_never_rounded() {
     let with_map = |map| read(&tiff([2, 1], 3, &[(320, map)], &[0x80]));
     let indexed = with_map(&[0, 0x101, 0, 0x202, 0, 0xffff]);

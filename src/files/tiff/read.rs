@@ -1,62 +1,16 @@
-//! TIFF.
+//! Reading TIFF.
 
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 
-use tiff::TiffError;
 use tiff::decoder::Decoder;
+use tiff::{TiffError, TiffResult};
 
-use super::ifd::{self, Directory, Field, Parsed};
-use super::metadata::{self, INCHES_PER_METRE};
-use super::{Format, Reading, Writing, pixels};
-use crate::limits::{filled, reserve};
+use super::*;
+use crate::files::ifd::{self, Directory, Parsed};
+use crate::files::metadata::INCHES_PER_METRE;
+use crate::files::{Format, Reading, pixels};
+use crate::limits::reserve;
 use crate::{ColorType, Error, Image, Layout, Result};
-
-const WIDTH: u16 = 256;
-const HEIGHT: u16 = 257;
-const BITS: u16 = 258;
-const COMPRESSION: u16 = 259;
-const PHOTOMETRIC: u16 = 262;
-const FILL_ORDER: u16 = 266;
-const STRIP_OFFSETS: u16 = 273;
-const CHANNELS: u16 = 277;
-const ROWS_PER_STRIP: u16 = 278;
-const STRIP_BYTES: u16 = 279;
-const X_RESOLUTION: u16 = 282;
-const Y_RESOLUTION: u16 = 283;
-const PLANAR: u16 = 284;
-const RESOLUTION_UNIT: u16 = 296;
-const COLOR_MAP: u16 = 320;
-const TILE_OFFSETS: u16 = 324;
-const TILE_BYTES: u16 = 325;
-const SUB_IMAGES: u16 = 330;
-const EXTRA_CHANNELS: u16 = 338;
-const SAMPLE_FORMAT: u16 = 339;
-const XMP: u16 = 700;
-const ICC: u16 = 34675;
-
-/// Values of [`PHOTOMETRIC`].
-const WHITE_IS_ZERO: u64 = 0;
-const BLACK_IS_ZERO: u64 = 1;
-const RGB: u64 = 2;
-const PALETTE: u64 = 3;
-
-/// Values of [`EXTRA_CHANNELS`].
-const PREMULTIPLIED_ALPHA: u64 = 1;
-const ALPHA: u64 = 2;
-
-/// Values of [`COMPRESSION`].
-const JPEG: u64 = 7;
-const DEFLATE: u16 = 8;
-
-/// Bytes in a strip before compression: readers hold one at a time, and each starts deflate anew.
-const STRIP_SIZE: usize = 1 << 18;
-
-/// Whether a field says how the pixels are stored, or has a PNG chunk of its own. All others are
-/// kept as EXIF.
-fn is_structural(tag: u16) -> bool {
-    matches!(tag, 254..=259 | 262 | 266 | 273 | 277..=284 | 288 | 289 | 292 | 293 | 296 | 317)
-        || matches!(tag, 320 | 322..=325 | 330 | 338..=341 | 347 | 512..=532 | XMP | ICC)
-}
 
 fn cannot_keep<T>(what: impl ToString) -> Result<T> {
     Err(Error::CannotKeep(what.to_string()))
@@ -171,23 +125,51 @@ fn decode(bytes: &[u8], parsed: &Parsed, layout: &Layout, reading: &Reading) -> 
     };
     let mut limits = tiff::decoder::Limits::default();
     limits.intermediate_buffer_size = bytes.len();
-    let decoder = Decoder::new(Cursor::new(plain_copy(bytes, parsed)?)).map_err(failed)?;
     let mut samples = reading.samples(layout)?;
-    decoder.with_limits(limits).read_image_bytes(&mut samples).map_err(failed)?;
+    limits.decoding_buffer_size = limits.decoding_buffer_size.max(samples.len());
+    let decoder = Decoder::new(Cursor::new(plain_copy(bytes, parsed)?)).map_err(failed)?;
+    let mut decoder = decoder.with_limits(limits);
+    if parsed.directory.number(PLANAR) == Some(2) && layout.color.channels() > 1 {
+        read_planes(&mut decoder, layout, &mut samples).map_err(failed)?;
+    } else {
+        decoder.read_image_bytes(&mut samples).map_err(failed)?;
+    }
     pixels::unpack(&mut samples, layout.width as usize, layout.depth);
     if layout.depth == 16 {
         pixels::swap_native(&mut samples);
     }
-    if parsed.directory.number(PLANAR) != Some(2) {
-        return Ok(samples);
+    Ok(samples)
+}
+
+/// Interleaves channels that are stored one after the other. It goes piece by piece, since the
+/// crate overlooks the padding of the bottom tiles in all planes but the first.
+fn read_planes(
+    decoder: &mut Decoder<Cursor<Vec<u8>>>,
+    layout: &Layout,
+    samples: &mut [u8],
+) -> TiffResult<()> {
+    let (piece_width, piece_height) = decoder.chunk_dimensions();
+    let (size, pixel) = (usize::from(layout.depth / 8), layout.bytes_per_pixel());
+    let stride = layout.width as usize * pixel;
+    let mut index = 0;
+    for channel in 0..layout.color.channels() {
+        for band in samples.chunks_mut(stride * piece_height.min(layout.height) as usize) {
+            for left in (0..layout.width).step_by(piece_width as usize) {
+                let mut piece = decoder.read_chunk(index)?;
+                let piece = piece.as_buffer(0);
+                let rows =
+                    piece.as_bytes().chunks(piece_width.min(layout.width - left) as usize * size);
+                for (row, stored) in band.chunks_mut(stride).zip(rows) {
+                    let pixels = row[left as usize * pixel..].chunks_mut(pixel);
+                    for (pixel, sample) in pixels.zip(stored.chunks(size)) {
+                        pixel[channel * size..][..size].copy_from_slice(sample);
+                    }
+                }
+                index += 1;
+            }
+        }
     }
-    let (channels, size) = (layout.color.channels(), usize::from(layout.depth.div_ceil(8)));
-    let mut interleaved = filled(0, samples.len())?;
-    for (channel, plane) in samples.chunks(samples.len() / channels).enumerate() {
-        let places = interleaved.chunks_mut(size).skip(channel).step_by(channels);
-        places.zip(plane.chunks(size)).for_each(|(place, sample)| place.copy_from_slice(sample));
-    }
-    Ok(interleaved)
+    Ok(())
 }
 
 /// Makes the image indexed if its 16-bit map holds 8-bit colours, else 16-bit RGB.
@@ -237,74 +219,4 @@ fn keep_metadata(fields: &Directory, reading: &mut Reading) -> Result<()> {
         reading.keep(b"eXIf", &exif.to_file())?;
     }
     fields.bytes(XMP).map_or(Ok(()), |packet| reading.keep_xmp(packet))
-}
-
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
-    use ColorType::{Gray, GrayAlpha, Rgb, Rgba};
-    let layout = writing.layout;
-    let mut fields = metadata_fields(writing);
-    let (color, depth, samples) = if writing.has_opaque_palette() {
-        let entries = || (0..1 << layout.depth).map(|index| layout.palette.get(index));
-        let plane =
-            |at: usize| entries().map(move |entry| entry.map_or(0, |&e| pixels::widen(e)[at]));
-        fields.set_shorts(COLOR_MAP, (0..3).flat_map(plane));
-        (layout.color, layout.depth, writing.samples.into())
-    } else {
-        let (stored, samples) = writing.direct(&[Gray, GrayAlpha, Rgb, Rgba], &[1, 2, 4, 8, 16])?;
-        (stored.color, stored.depth, samples)
-    };
-    let rows = pixels::pack(&samples, layout.width as usize, depth)?;
-    let row_bytes = rows.len() / layout.height as usize;
-    let rows_per_strip = STRIP_SIZE.div_ceil(row_bytes).min(layout.height as usize);
-    let strips = rows.chunks(rows_per_strip * row_bytes).map(metadata::deflate);
-    let strips = strips.collect::<Result<Vec<_>>>()?;
-
-    let photometric = match color {
-        Gray | GrayAlpha => BLACK_IS_ZERO,
-        Rgb | Rgba => RGB,
-        ColorType::Indexed => PALETTE,
-    };
-    fields.set_longs(WIDTH, [layout.width]);
-    fields.set_longs(HEIGHT, [layout.height]);
-    fields.set_shorts(BITS, vec![depth.into(); color.channels()]);
-    fields.set_shorts(COMPRESSION, [DEFLATE]);
-    fields.set_shorts(PHOTOMETRIC, [photometric as u16]);
-    fields.set_shorts(CHANNELS, [color.channels() as u16]);
-    if pixels::has_alpha(color) {
-        fields.set_shorts(EXTRA_CHANNELS, [ALPHA as u16]);
-    }
-    fields.set_longs(ROWS_PER_STRIP, [rows_per_strip as u32]);
-    fields.set_longs(STRIP_BYTES, strips.iter().map(|strip| strip.len() as u32));
-    // The strips follow the directory, whose length does not depend on their offsets.
-    fields.set_longs(STRIP_OFFSETS, vec![0; strips.len()]);
-    let mut end = fields.to_file().len();
-    let mut offsets = Vec::new();
-    for strip in &strips {
-        offsets.push(end as u32);
-        end += strip.len();
-    }
-    u32::try_from(end).map_err(|_| Format::Tiff.would_lose("the pixels beyond 4 GiB"))?;
-    fields.set_longs(STRIP_OFFSETS, offsets);
-    out.write_all(&fields.to_file())?;
-    Ok(strips.iter().try_for_each(|strip| out.write_all(strip))?)
-}
-
-fn metadata_fields(writing: &mut Writing) -> Directory {
-    let mut fields = Directory::default();
-    if let Some(exif) = metadata::find(writing.layout, b"eXIf").and_then(ifd::parse) {
-        fields = exif.directory;
-        fields.0.retain(|&tag, _| !is_structural(tag));
-        writing.kept(b"eXIf");
-    }
-    if let Some([x, y]) = metadata::density(writing.layout) {
-        fields.set_fraction(X_RESOLUTION, [x, 100]);
-        fields.set_fraction(Y_RESOLUTION, [y, 100]);
-        fields.set_shorts(RESOLUTION_UNIT, [3]);
-        writing.kept(b"pHYs");
-    }
-    fields
-        .0
-        .extend(writing.take_icc().map(|profile| (ICC, Field::Values(ifd::UNDEFINED, profile))));
-    fields.0.extend(writing.take_xmp().map(|packet| (XMP, Field::Values(ifd::BYTE, packet))));
-    fields
 }
