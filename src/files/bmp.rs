@@ -80,7 +80,10 @@ impl Header {
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     let header = Header::parse(bytes)?;
-    reading.admit(header.width, header.height.unsigned_abs(), 1)?;
+    // Run-length coding can skip any number of pixels.
+    let per_byte =
+        if matches!(header.compression, UNCOMPRESSED | BIT_FIELDS) { 8 } else { u64::MAX };
+    reading.admit_stored([header.width, header.height.unsigned_abs()], bytes.len(), per_byte)?;
     keep_metadata(bytes, &header, reading)?;
     let data = bytes.get(number(bytes, 10)? as usize..).ok_or_else(|| Format::Bmp.truncated())?;
     if matches!(header.bits, 1 | 2 | 4 | 8) {

@@ -11,6 +11,9 @@ use super::{Format, Reading, Writing, pixels};
 use crate::limits::reserve;
 use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
+/// The most pixels that one LZW code stands for. A code of that many takes more than a byte.
+const LONGEST_STRING: u64 = 4096;
+
 /// What must be known of a file before its frames are decoded.
 struct Outline {
     /// The screen, enlarged to hold every frame as browsers do for the first.
@@ -42,6 +45,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         }
         let mut indices = Vec::new();
         if patch.pixels() > 0 {
+            reading.admit_stored([patch.width, patch.height], bytes.len(), LONGEST_STRING)?;
             indices = reading.samples(&patch)?;
             decoder.read_into_buffer(&mut indices).map_err(damaged)?;
         }

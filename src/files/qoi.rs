@@ -11,12 +11,15 @@ use crate::{ColorType, Image, Result};
 /// The header's colour space for linear samples.
 const LINEAR: u8 = 1;
 
+/// The most pixels that one byte stands for.
+const LONGEST_RUN: u64 = 62;
+
 /// A gamma of 1 in a `gAMA` chunk.
 const GAMMA_ONE: u32 = 100_000;
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     let side = |at| field(bytes, at).map(u32::from_be_bytes).ok_or_else(|| Format::Qoi.truncated());
-    reading.admit(side(4)?, side(8)?, 1)?;
+    reading.admit_stored([side(4)?, side(8)?], bytes.len(), LONGEST_RUN)?;
     let (layout, samples) = reading.decode(QoiDecoder::new(bytes))?;
     if bytes.get(13) == Some(&LINEAR) {
         reading.keep(b"gAMA", &GAMMA_ONE.to_be_bytes())?;

@@ -34,6 +34,21 @@ impl<'a> Reading<'a> {
         Ok(())
     }
 
+    /// As [`admit`](Self::admit) for one frame, which `stored` bytes must be enough for if each
+    /// gives at most `per_byte` pixels. A bare header thus allocates nothing.
+    pub fn admit_stored(
+        &self,
+        [width, height]: [u32; 2],
+        stored: usize,
+        per_byte: u64,
+    ) -> Result<()> {
+        self.admit(width, height, 1)?;
+        if u64::from(width) * u64::from(height) > (stored as u64).saturating_mul(per_byte) {
+            return Err(self.format.truncated());
+        }
+        Ok(())
+    }
+
     /// Zeroed samples for a layout, if the limits allow it.
     pub fn samples(&self, layout: &Layout) -> Result<Vec<u8>> {
         self.admit(layout.width, layout.height, layout.frames())?;

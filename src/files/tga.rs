@@ -17,6 +17,9 @@ const TRUE_COLOR: u8 = 2;
 const GRAY: u8 = 3;
 const RUN_LENGTH: u8 = 8;
 
+/// Pixels for a byte of data: the longest run has 128, and takes two bytes or more.
+const MOST_PER_BYTE: u64 = 64;
+
 /// The extension area's attribute type for premultiplied alpha.
 const PREMULTIPLIED: u8 = 4;
 
@@ -29,7 +32,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     let entry_bytes = usize::from(map_bits.div_ceil(8));
     let map_bytes = usize::from(has_map) * usize::from(number(5)) * entry_bytes;
     let (map, data) = rest.split_at_checked(map_bytes).ok_or_else(truncated)?;
-    reading.admit(number(12).into(), number(14).into(), 1)?;
+    reading.admit_stored([number(12).into(), number(14).into()], data.len(), MOST_PER_BYTE)?;
     reading.keep_text("Comment", id)?;
     keep_extension_area(bytes, reading)?;
 

@@ -78,6 +78,7 @@ fn extended_file(flags: u8, layout: &Layout, chunks: &[u8]) -> Result<Vec<u8>> {
 }
 
 pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+    admit_first_chunk(bytes, reading)?;
     let len = (number(bytes, 4, 4)? as usize).saturating_sub(4);
     let body = span(bytes, RIFF_HEADER, len).ok_or_else(|| Format::WebP.truncated())?;
     reading.trailing(&bytes[RIFF_HEADER + len..]);
@@ -100,7 +101,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     let (Some(header), Some(control)) = (find(&chunks, b"VP8X"), find(&chunks, b"ANIM")) else {
         return Err(damaged("it has frames but no VP8X or ANIM chunk"));
     };
-    let (width, height) = (number(header, 4, 3)? + 1, number(header, 7, 3)? + 1);
+    let [width, height] = size(b"VP8X", header)?;
     reading.admit(width, height, frames.len())?;
     let delay = |frame: &&[u8]| Ok(Delay { numerator: number(frame, 12, 3)?, denominator: 1000 });
     let delays = frames.iter().map(delay).collect::<Result<_>>()?;
@@ -127,20 +128,41 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     canvas.finish(reading)
 }
 
+/// Holds the size at the start of the file against the limits, whatever follows it.
+fn admit_first_chunk(bytes: &[u8], reading: &Reading) -> Result<()> {
+    match (field(bytes, RIFF_HEADER).as_ref(), bytes.get(RIFF_HEADER + 8..)) {
+        (Some(name @ (b"VP8X" | b"VP8L" | b"VP8 ")), Some(data)) => {
+            let [width, height] = size(name, data)?;
+            reading.admit(width, height, 1)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The width and height in a `VP8X`, `VP8L` or `VP8 ` chunk.
+fn size(name: &[u8; 4], data: &[u8]) -> Result<[u32; 2]> {
+    Ok(match name {
+        b"VP8X" => [number(data, 4, 3)? + 1, number(data, 7, 3)? + 1],
+        b"VP8L" => {
+            let header = number(data, 1, 4)?;
+            [header, header >> 14].map(|side| side % LONGEST_SIDE + 1)
+        }
+        _ => [number(data, 6, 2)?, number(data, 8, 2)?].map(|side| side % LONGEST_SIDE),
+    })
+}
+
 /// Decodes the chunks of one frame.
 fn decode(chunks: &[Chunk], reading: &mut Reading) -> Result<(Layout, Vec<u8>)> {
     let mut alone = Vec::new();
     let (size, alpha, alpha_announced) = if let Some(lossless) = find(chunks, b"VP8L") {
         push_chunk(&mut alone, b"VP8L", lossless);
-        let header = number(lossless, 1, 4)?;
-        ([header, header >> 14].map(|side| side % LONGEST_SIDE + 1), true, header >> 28 & 1 == 1)
+        (size(b"VP8L", lossless)?, true, number(lossless, 1, 4)? >> 28 & 1 == 1)
     } else {
         let lossy = find(chunks, b"VP8 ").ok_or_else(|| damaged("it has no image data"))?;
         reading.notice("the decoded pixels are stored, not the lossy WebP");
         let alpha = find(chunks, b"ALPH").inspect(|alpha| push_chunk(&mut alone, b"ALPH", alpha));
         push_chunk(&mut alone, b"VP8 ", lossy);
-        let size = [number(lossy, 6, 2)?, number(lossy, 8, 2)?].map(|side| side % LONGEST_SIDE);
-        (size, alpha.is_some(), alpha.is_some())
+        (size(b"VP8 ", lossy)?, alpha.is_some(), alpha.is_some())
     };
     let (color, flags) = if alpha { (ColorType::Rgba, HAS_ALPHA) } else { (ColorType::Rgb, 0) };
     let mut layout = Layout::new(size[0], size[1], color, 8);

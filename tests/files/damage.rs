@@ -94,6 +94,11 @@ fn an_endless_input_is_refused_by_its_start() {
     for header in headers {
         assert_eq!(reached(header.chain(io::repeat(0)), &Limits::default()), Some(Limit::Pixels));
     }
+    let webp = [&b"RIFF\0\0\0\x7fWEBPVP8X\x0a\0\0\0"[..], &[0; 4], &[0, 0, 1, 0, 0, 1]].concat();
+    assert_eq!(reached(webp.chain(io::repeat(0)), &Limits::default()), Some(Limit::Pixels));
+    let signature_and_header = &make::png([1, 1], [8, 0, 0], &[])[..33];
+    let long_text = signature_and_header.chain(&b"\x7f\0\0\0tEXt"[..]).chain(io::repeat(0));
+    assert_eq!(reached(long_text, &Limits::default()), Some(Limit::MetadataBytes));
     let zeros = files::read_from(io::repeat(0), &Limits::default());
     assert!(matches!(zeros, Err(Error::UnknownImageFormat)));
 }

@@ -106,6 +106,26 @@ fn an_unwritable_folder_is_an_error() {
 }
 
 #[test]
+fn a_bare_header_within_the_limits_takes_no_memory_for_its_pixels() {
+    let folder = Folder::new();
+    // 0x4f4f x 0x4f4f pixels, whatever the byte order: over 400 MB in each format.
+    let size = [0x4f; 4];
+    let bmp =
+        [0, 0, 54, 40, 0x4f4f, 0x4f4f, 24 << 16 | 1, 0, 0, 0, 0, 0, 0u32].map(u32::to_le_bytes);
+    let gif = [&b"GIF89a"[..], &size, &[0x80], &[0; 8], b",\0\0\0\0", &size, b"\0\x02\x01\x44\0;"];
+    for (name, bytes) in [
+        ("bare.bmp", [b"BM", bmp.as_flattened()].concat()),
+        ("bare.gif", gif.concat()),
+        ("bare.qoi", b"qoif\0\0\x4f\x4f\0\0\x4f\x4f\x04\0".into()),
+        ("bare.tga", [&[0, 0, 10][..], &[0; 9], &size, &[32, 8]].concat()),
+    ] {
+        folder.put(name, bytes);
+        let run = folder.shell(&format!(r#"ulimit -v 200000; "$P" encode {name}"#));
+        run.exits(1).says(name).says("it ends too early");
+    }
+}
+
+#[test]
 fn links_to_the_input_are_the_input() {
     let folder = Folder::new();
     folder.shell("ln a.png hard.sses && ln -s a.png soft.sses").succeeds();

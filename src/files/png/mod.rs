@@ -17,6 +17,9 @@ use crate::{ColorType, Layout, Result};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 
+/// Ancillary chunks that the layout's other fields stand for.
+const STRUCTURAL: [&[u8; 4]; 4] = [b"tRNS", b"acTL", b"fcTL", b"fdAT"];
+
 /// PNG's numbers for the colour types.
 const COLOR_TYPES: [(u8, ColorType); 5] = [
     (0, ColorType::Gray),

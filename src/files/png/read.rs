@@ -2,7 +2,9 @@
 
 use std::io::Cursor;
 
-use super::{COLOR_TYPES, SIGNATURE, frame_color, next_chunk, write_chunk, write_start};
+use super::{
+    COLOR_TYPES, SIGNATURE, STRUCTURAL, frame_color, next_chunk, write_chunk, write_start,
+};
 use crate::files::canvas::{Canvas, Disposal, Placement};
 use crate::files::reading::field;
 use crate::files::{Format, Reading, pixels};
@@ -11,6 +13,9 @@ use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
 /// No deflate stream expands by more than this factor.
 const MOST_EXPANSION: u64 = 1032;
+
+/// Offsets into the compressed data, for Apple's decoder: wrong for any other copy.
+const APPLE_OFFSETS: &[u8; 4] = b"iDOT";
 
 /// A frame's `fcTL` chunk and its compressed data.
 struct Frame<'a> {
@@ -97,6 +102,10 @@ fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Re
     let mut parts = Parts::default();
     let mut sequence = 0..;
     loop {
+        // By its announced length, so that a long input is refused before all of it is there.
+        if field(rest, 4).is_some_and(is_metadata) {
+            reading.admit_metadata(number(rest, 0)? as usize)?;
+        }
         let (name, data) = next_chunk(&mut rest)?;
         match &name {
             b"IEND" if parts.still.is_empty() => return Err(damaged("it has no IDAT chunk")),
@@ -119,12 +128,11 @@ fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Re
                 let frame = parts.frames.last_mut().ok_or_else(|| damaged("fdAT before fcTL"))?;
                 frame.data.push(&data[4..]);
             }
-            // Offsets into the compressed data, for Apple's decoder: wrong for any other copy.
-            b"iDOT" => {}
+            APPLE_OFFSETS => {}
+            _ if is_metadata(name) => reading.keep(&name, data)?,
             _ if !name.iter().all(u8::is_ascii_alphabetic) => {
                 return Err(damaged("a chunk's name is not four letters"));
             }
-            [b'a'..=b'z', ..] => reading.keep(&name, data)?,
             _ => {
                 let name = name.escape_ascii();
                 return Err(Error::CannotKeep(format!("the critical PNG chunk {name}")));
@@ -136,6 +144,11 @@ fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Re
     }
     reading.trailing(rest);
     Ok(parts)
+}
+
+fn is_metadata(name: [u8; 4]) -> bool {
+    let ancillary = name[0].is_ascii_lowercase() && name.iter().all(u8::is_ascii_alphabetic);
+    ancillary && !STRUCTURAL.contains(&&name) && name != *APPLE_OFFSETS
 }
 
 fn frame_control<'a>(data: &[u8], layout: &Layout) -> Result<Frame<'a>> {

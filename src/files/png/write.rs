@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{COLOR_TYPES, SIGNATURE, frame_color, next_chunk, write_chunk, write_start};
+use super::{
+    COLOR_TYPES, SIGNATURE, STRUCTURAL, frame_color, next_chunk, write_chunk, write_start,
+};
 use crate::files::{Format, pixels};
 use crate::{ColorType, Delay, Error, Image, Layout, MetadataChunk, Result};
 
@@ -15,8 +17,6 @@ const DATA_CHUNK: usize = 1 << 20;
 const BEFORE_PALETTE: [&[u8; 4]; 8] =
     [b"cHRM", b"cICP", b"cLLI", b"gAMA", b"iCCP", b"mDCV", b"sBIT", b"sRGB"];
 const AFTER_PALETTE: [&[u8; 4]; 2] = [b"bKGD", b"hIST"];
-/// Ancillary chunks that the layout's other fields stand for.
-const STRUCTURAL: [&[u8; 4]; 4] = [b"tRNS", b"acTL", b"fcTL", b"fdAT"];
 
 pub fn write(out: &mut dyn Write, image: &Image) -> Result<()> {
     let layout = image.layout();
