@@ -12,7 +12,7 @@ use flate2::write::ZlibEncoder;
 use super::marks::{FREE, LEFT_EDGE, TOP_EDGE};
 use super::{Explanation, FADE, OUTLINE, equations};
 use crate::system::Equation;
-use crate::{MetadataChunk, Result};
+use crate::{ColorType, Layout, MetadataChunk, Result};
 
 /// How many pieces of metadata are listed, and how many characters of each text.
 const MAX_METADATA_ROWS: usize = 50;
@@ -62,13 +62,15 @@ impl Explanation {
     fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
         let (info, layout) = (&self.info, &self.info.layout);
         let mut row = |label, value: String| writeln!(out, "<tr><th>{label}<td>{value}");
-        row(
-            "Pixels",
-            format!(
-                "{} × {}, {:?}, {} bits",
-                layout.width, layout.height, layout.color, layout.depth
-            ),
-        )?;
+        let color = match layout.color {
+            ColorType::Gray => "grey",
+            ColorType::GrayAlpha => "grey and alpha",
+            ColorType::Rgb => "RGB",
+            ColorType::Rgba => "RGBA",
+            ColorType::Indexed => "indexed",
+        };
+        let Layout { width, height, depth, .. } = layout;
+        row("Pixels", format!("{width} × {height}, {depth}-bit {color}"))?;
         if layout.animation.is_some() {
             row("Frames", format!("{}, one below the other", layout.frames()))?;
         }

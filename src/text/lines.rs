@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{BufReader, Bytes, Chain, Cursor, Read};
 
-use crate::{Error, Result};
+use crate::{Error, MAGIC, Result};
 
 /// The most bytes on a line before its comment. Far above any record, and low enough that a file
 /// which is not text is refused early.
@@ -45,6 +45,10 @@ impl<R: Read> Lines<R> {
     pub fn new(mut reader: R) -> Result<Self> {
         let mut start = Vec::new();
         reader.by_ref().take(4).read_to_end(&mut start)?;
+        if start == MAGIC {
+            let cause = "this is a binary .sses file; `sscodec dump` prints it as text";
+            return Err(Error::Text { line: 1, cause: cause.into() });
+        }
         let encoding = Encoding::detect(&start);
         let bytes = BufReader::new(Cursor::new(start).chain(reader)).bytes();
         Ok(Self { bytes, encoding, line: Vec::new(), number: 0, after_cr: false, ended: false })

@@ -71,8 +71,10 @@ fn an_existing_file_is_overwritten_only_with_force() {
 fn the_input_is_never_the_output_even_with_force() {
     let folder = Folder::encoded();
     folder.put("s.txt", "sses 1 1\nch 0 0 1");
+    folder.put("sses.png", folder.get("a.sses"));
     let commands = [("encode", "a.png"), ("pack", "s.txt"), ("dump", "a.sses")];
-    for (command, name) in commands.into_iter().chain([("decode", "a.png"), ("explain", "a.png")]) {
+    let to_images = [("decode", "sses.png"), ("explain", "sses.png")];
+    for (command, name) in commands.into_iter().chain(to_images) {
         let before = folder.get(name);
         folder
             .run(&format!("{command} {name} -f -o ./{name}"))
@@ -105,10 +107,19 @@ fn bad_input_exits_with_1_and_names_file_and_cause() {
     folder.run("encode empty").exits(1).says("empty: not a PNG");
     folder.run("encode gone.png").exits(1).says("gone.png: ");
     folder.run("encode a.png -o no/a.sses").exits(1).says("its folder does not exist");
+    folder.run("encode a.png -o new/").exits(1).says("new/: names a folder");
     for command in ["decode -o b.png", "info", "check", "dump", "explain -o b.png"] {
         folder.run(&format!("{command} a.png")).exits(1).says("a.png: not a .sses file");
     }
     assert_eq!(folder.names(), ["a.png", "cut.png", "empty"]);
+}
+
+#[test]
+fn a_file_given_to_the_wrong_command_is_pointed_to_the_right_one() {
+    let folder = Folder::encoded();
+    folder.run("encode a.sses").exits(1).says("a.sses: is a .sses file").says("sscodec decode");
+    folder.run("decode a.png").exits(1).says("a.png: not a .sses file").says("sscodec encode");
+    folder.run("solve a.sses").exits(1).says("a.sses: line 1").says("sscodec dump");
 }
 
 #[test]

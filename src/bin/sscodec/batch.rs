@@ -79,8 +79,11 @@ struct Totals {
     written: u64,
 }
 
-/// Two sizes and their ratio.
+/// Two sizes, and their ratio unless the second is many times the first, as after decoding.
 pub fn sizes(read: u64, written: u64) -> String {
+    if written / 10 >= read {
+        return format!("{read} -> {written} bytes");
+    }
     let percent = 100.0 * written as f64 / read.max(1) as f64;
     let ratio = read as f64 / written.max(1) as f64;
     format!("{read} -> {written} bytes ({percent:.1}%, ratio {ratio:.2})")

@@ -21,7 +21,7 @@ Examples:
   sscodec encode map.png                   write map.sses
   sscodec decode map.sses -o copy.png      get the same image back
   sscodec encode -r shots --out-dir small  convert a folder
-  sscodec explain map.sses -o why.html     see why a file is as small as it is
+  sscodec explain map.sses -o why.html     see why a file is small
 
 Exit status: 0 for success, 1 if any file failed, 2 for bad usage.";
 

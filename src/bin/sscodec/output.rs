@@ -61,6 +61,9 @@ impl Output {
             None if is_input(Handle::stdout()) => "is the input itself",
             None => return Ok(()),
             Some(path) if path.is_dir() => "is a folder",
+            Some(path) if path.to_string_lossy().ends_with(std::path::is_separator) => {
+                "names a folder, not a file"
+            }
             Some(path) if path.is_file() && is_input(Handle::from_path(path)) => {
                 "is the input itself; name another output with -o"
             }

@@ -24,16 +24,31 @@ pub enum Kind {
 impl Kind {
     /// By content first. The extension counts too, so that a damaged file is an error.
     fn of(path: &Path) -> Option<Self> {
+        Self::of_content(path).or_else(|| match path.extension()? {
+            extension if extension.eq_ignore_ascii_case("sses") => Some(Self::Sses),
+            extension => Format::from_extension(extension).map(|_| Self::Image),
+        })
+    }
+
+    fn of_content(path: &Path) -> Option<Self> {
         let mut start = Vec::new();
-        _ = File::open(path).and_then(|file| file.take(32).read_to_end(&mut start));
-        let extension = path.extension().unwrap_or_default();
+        File::open(path).and_then(|file| file.take(32).read_to_end(&mut start)).ok()?;
         if start.starts_with(&sscodec::MAGIC) {
-            Some(Self::Sses)
-        } else if Format::detect(&start).or(Format::from_extension(extension)).is_some() {
-            Some(Self::Image)
-        } else {
-            extension.eq_ignore_ascii_case("sses").then_some(Self::Sses)
+            return Some(Self::Sses);
         }
+        Format::detect(&start).map(|_| Self::Image)
+    }
+
+    /// Refuses a file of the other kind, and names the command that takes it.
+    pub fn refuse_other(self, input: &Input) -> Result {
+        // A look into a pipe would take the data meant for the command.
+        let cause = match input.path().filter(|path| path.is_file()).and_then(Self::of_content) {
+            Some(found) if found == self => return Ok(()),
+            Some(Self::Image) => "not a .sses file but an image; `sscodec encode` compresses it",
+            Some(Self::Sses) => "is a .sses file already; `sscodec decode` gives its image",
+            None => return Ok(()),
+        };
+        Err(Failure::about(input, cause))
     }
 }
 

@@ -60,6 +60,7 @@ impl Decode {
     fn decode(&self, job: &Conversion, format: Format, worker: &Worker) -> Result<Done> {
         let Conversion { input, output } = job;
         worker.stage("reading");
+        Kind::Sses.refuse_other(input)?;
         let mut reader = input.open()?;
         output.check_binary(input)?;
 

@@ -58,6 +58,7 @@ impl Encode {
 
     fn encode(&self, Conversion { input, output }: &Conversion, worker: &Worker) -> Result<Done> {
         worker.stage("reading");
+        Kind::Image.refuse_other(input)?;
         let mut reader = input.open()?;
         output.check_binary(input)?;
         let Loaded { image, mut notices, .. } =
