@@ -14,6 +14,7 @@ jobs:
     timeout-minutes: 240
     steps:
       - uses: actions/checkout@v4
+      - run: rustup toolchain install 1.95 && rustup default 1.95
       - run: cargo install cargo-fuzz --locked
       # A cache entry never changes, so each run saves a new one and starts from the latest.
       - uses: actions/cache/restore@v4
