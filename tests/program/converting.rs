@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 use sscodec::files::Format;
+use sscodec::{Animation, Delay, Image};
 
 use crate::{Folder, tiles};
 
@@ -40,6 +41,21 @@ fn a_format_that_would_lose_pixels_is_refused_and_lost_metadata_is_named() {
     folder.run("decode a.sses -o a.jpg").exits(1).says("JPEG would lose");
     assert_eq!(folder.names(), ["a.png", "a.sses"]);
     folder.run("decode a.sses -o a.ppm").succeeds().says("tEXt");
+}
+
+#[test]
+fn an_animation_comes_back_as_apng_and_repeated_frames_cost_little() {
+    let folder = Folder::encoded();
+    let mut layout = tiles(0).layout().clone();
+    let delays = [30, 70, 20].map(|numerator| Delay { numerator, denominator: 1000 });
+    (layout.animation, layout.metadata) = (Some(Animation::new(delays.into(), 4)), Vec::new());
+    let film = Image::new(layout, tiles(0).samples().repeat(3)).unwrap();
+    folder.put_image("film.webp", &film, Format::WebP);
+    folder.run("encode film.webp").succeeds();
+    folder.run("decode film.sses").succeeds();
+    assert_eq!(folder.image("film.png"), film);
+    assert!(folder.get("film.sses").len() < 2 * folder.get("a.sses").len());
+    folder.run("decode film.sses --to bmp").exits(1).says("all but one of 3 frames");
 }
 
 #[test]

@@ -5,10 +5,10 @@ use crate::{Folder, tiles};
 #[test]
 fn solve_prints_the_generic_solution_or_its_count() {
     let folder = Folder::new();
-    folder.put("s.txt", "sses 3 4\neq 0 0 0 2 2\n");
+    folder.put("s.txt", "sses 4 4\neq 0 0 0 2 2\neq 0 0 2 0 2\n");
     for solver in ["auto", "shorten", "doubling", "naive"] {
         let run = folder.run(&format!("solve s.txt --solver {solver}")).succeeds();
-        assert_eq!(run.text(), "0 1 0 1\n2 3 2 3\n4 5 6 7\n");
+        assert_eq!(run.text(), "0 1 0 1\n2 3 2 3\n0 1 4 5\n2 3 6 7\n");
     }
     assert_eq!(folder.feed("s.txt", "solve - --count").succeeds().text(), "8\n");
     folder.put("bad.txt", "sses 3 4\n\neq 0 0 0 3 2\n");
