@@ -42,7 +42,9 @@ static COST: [u16; 4096] = {
         while digit < 9 {
             rest = (rest * rest) >> 30;
             log = 2 * log + (rest >> 31) as u32;
-            rest >>= rest >> 31;
+            if rest >> 31 == 1 {
+                rest /= 2;
+            }
             digit += 1;
         }
         table[index] = ((16 * 512 - log) / 2) as u16;

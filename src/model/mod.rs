@@ -11,6 +11,7 @@ mod net;
 mod plane;
 pub(crate) mod range;
 pub(crate) mod values;
+mod votes;
 
 pub(crate) use counter::{digits, fold};
 pub(crate) use plane::Plane;

@@ -9,9 +9,17 @@ use crate::Result;
 use crate::limits::filled;
 
 /// The most inputs of a mixer, in vectors of eight.
-const MAX_VECTORS: usize = 7;
+const MAX_VECTORS: usize = 4;
 /// A weight of 1.
 const UNIT: i32 = 1 << 26;
+/// The first weight of a direct input, and what all contexts share at first for each of their two.
+const DIRECT_WEIGHT: i32 = UNIT / 4;
+const CONTEXTS_WEIGHT: i32 = UNIT / 8 * 7;
+/// Weights stay as they are after a smaller miss than this, which saves time and costs no bytes.
+const SMALL_MISS: i32 = 256;
+/// A new mixer learns this much faster. The extra has halved after `YOUTH` corrections.
+const YOUTH_RATE: i32 = 40;
+const YOUTH: i32 = 256;
 /// The constant input.
 const BIAS: i16 = 256;
 
@@ -99,9 +107,9 @@ impl Net {
     pub fn new(shape: Shape, bits: u32) -> Result<Self> {
         let stride = (2 * shape.contexts + shape.direct + 1).div_ceil(8);
         let mut first = [0; 8 * MAX_VECTORS];
-        first[1..=shape.direct].fill(UNIT / 16 * 4);
+        first[1..=shape.direct].fill(DIRECT_WEIGHT);
         first[shape.direct + 1..][..2 * shape.contexts]
-            .fill(UNIT / 16 * 14 / shape.contexts as i32);
+            .fill(CONTEXTS_WEIGHT / shape.contexts as i32);
         let mut weights = vec![i32x8::ZERO; (shape.groups + shape.sets) * stride];
         for set in weights.chunks_mut(stride).take(shape.groups) {
             set.iter_mut().zip(first.as_chunks::<8>().0).for_each(|(to, &from)| *to = from.into());
@@ -155,7 +163,7 @@ impl Net {
     }
 
     /// Codes a bit from all its contexts.
-    #[inline(always)]
+    #[inline(never)]
     pub fn mix<C: Coder, const K: usize, const D: usize, const S: usize>(
         &mut self,
         coder: &mut C,
@@ -196,9 +204,9 @@ impl Net {
         }
 
         let miss = (i32::from(bit) << 16) - p as i32;
-        if miss.abs() >= 64 {
+        if miss.abs() >= SMALL_MISS {
             let age = &mut self.ages[group];
-            let rate = self.shape.rate + 40 * 256 / (256 + *age);
+            let rate = self.shape.rate + YOUTH_RATE * YOUTH / (YOUTH + *age);
             *age += i32::from(*age < 1 << 20);
             let error = i16x8::splat(((miss * rate + 512) >> 10) as i16);
             let mut changes = [i32x8::ZERO; MAX_VECTORS];

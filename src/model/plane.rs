@@ -1,7 +1,7 @@
 //! A matrix of pixels, each read as one number, and the neighbours that models look at.
 
 /// The neighbours of a pixel as (rows up, columns right), nearest first.
-const NEIGHBOURS: [(i64, i64); 24] = [
+const NEIGHBOURS: [(i64, i64); NEAR] = [
     (0, -1),
     (1, 0),
     (1, -1),
@@ -14,19 +14,9 @@ const NEIGHBOURS: [(i64, i64); 24] = [
     (1, 2),
     (2, -2),
     (2, 2),
-    (0, -3),
-    (3, 0),
-    (1, -3),
-    (1, 3),
-    (3, -1),
-    (3, 1),
-    (2, -3),
-    (2, 3),
-    (3, -2),
-    (3, 2),
-    (0, -4),
-    (4, 0),
 ];
+/// The number of neighbours.
+pub(super) const NEAR: usize = 12;
 /// Indices of the neighbours that have names.
 pub(super) const W: usize = 0;
 pub(super) const N: usize = 1;
@@ -76,9 +66,14 @@ impl<'a> Plane<'a> {
     #[inline(always)]
     fn load(&self, offset: usize) -> u64 {
         match self.bytes.get(offset..offset + 8).and_then(|rest| rest.first_chunk()) {
-            Some(&word) => u64::from_le_bytes(word) & (u64::MAX >> (64 - 8 * self.size)),
+            Some(&word) => u64::from_le_bytes(word) & self.mask(),
             None => self.load_last(offset),
         }
+    }
+
+    #[inline(always)]
+    fn mask(&self) -> u64 {
+        u64::MAX >> (64 - 8 * self.size)
     }
 
     #[cold]
@@ -89,23 +84,40 @@ impl<'a> Plane<'a> {
     }
 }
 
-/// How far back in raster order each neighbour lies. Rows wrap round, which spares edge cases.
+/// Where the neighbours lie in raster order. Rows wrap round, which spares edge cases.
 pub(super) struct Neighbourhood {
-    pub distances: [usize; 24],
+    distances: [usize; NEAR],
+    /// The largest distance.
+    reach: usize,
 }
 
 impl Neighbourhood {
     pub fn new(cols: usize) -> Self {
-        Self { distances: NEIGHBOURS.map(|(up, right)| (up * cols as i64 - right).max(1) as usize) }
+        let distances = NEIGHBOURS.map(|(up, right)| (up * cols as i64 - right).max(1) as usize);
+        Self { distances, reach: 2 * cols + 2 }
     }
 
     /// The `COUNT` nearest neighbours of pixel number `at`.
     #[inline(always)]
     pub fn of<const COUNT: usize>(&self, plane: &Plane<'_>, at: usize) -> [u64; COUNT] {
         let mut pixels = [0; COUNT];
+        // Away from both ends of the matrix, every neighbour is there and can be loaded wide.
+        match plane.bytes.get(..at * plane.size + 8) {
+            Some(bytes) if at >= self.reach => {
+                for (pixel, &distance) in pixels.iter_mut().zip(&self.distances) {
+                    let word = bytes[..bytes.len() - distance * plane.size].last_chunk();
+                    *pixel = word.map_or(0, |&word| u64::from_le_bytes(word)) & plane.mask();
+                }
+            }
+            _ => self.near_the_ends(plane, at, &mut pixels),
+        }
+        pixels
+    }
+
+    #[cold]
+    fn near_the_ends(&self, plane: &Plane<'_>, at: usize, pixels: &mut [u64]) {
         for (pixel, &distance) in pixels.iter_mut().zip(&self.distances) {
             *pixel = plane.before(at, distance);
         }
-        pixels
     }
 }

@@ -1,4 +1,6 @@
 //! The range coder, behind a trait that lets one model serve for encoding, decoding and pricing.
+//!
+//! Range-coded bytes fill a stream from the front, and raw bits fill it from the back.
 
 use super::logistic::cost;
 use crate::{Error, Result};
@@ -7,7 +9,7 @@ use crate::{Error, Result};
 pub(crate) const ONE: u32 = 1 << 16;
 /// The frequencies of a [`Coder::symbol`] add up to 2^15.
 pub(crate) const SYMBOL_BITS: u32 = 15;
-/// The decoder holds this many bytes of the stream, and may take as many zeros past its end.
+/// The decoder reads this many bytes ahead.
 const WINDOW: usize = 8;
 
 /// One side of the range coder. Each method takes the value to write and returns the value that
@@ -27,6 +29,12 @@ pub(crate) trait Coder {
     /// Codes `count` bits, at most 16, as they are.
     fn raw(&mut self, value: u32, count: u32) -> u32;
 
+    /// Codes a number up to `max`, at most 16, as so many zero bits and, below `max`, a one.
+    fn unary(&mut self, value: u32, max: u32) -> u32 {
+        self.raw(u32::from(value < max) << value, max.min(value + 1));
+        value
+    }
+
     /// Fails once a decoder has run out of bytes.
     fn check(&self) -> Result<()> {
         Ok(())
@@ -44,11 +52,22 @@ pub(crate) struct Encoder {
     low: u64,
     range: u64,
     bytes: Vec<u8>,
+    /// Raw bits, lowest first: whole bytes, and those not yet in one.
+    raw: Vec<u8>,
+    pending: u64,
+    pending_count: u32,
 }
 
 impl Encoder {
     pub fn new() -> Self {
-        Self { low: 0, range: u64::MAX, bytes: Vec::new() }
+        Self {
+            low: 0,
+            range: u64::MAX,
+            bytes: Vec::new(),
+            raw: Vec::new(),
+            pending: 0,
+            pending_count: 0,
+        }
     }
 
     #[inline(always)]
@@ -75,12 +94,18 @@ impl Encoder {
         }
     }
 
-    /// Ends the stream on the number in the interval that has the most trailing zero bytes.
+    /// Ends the stream with the fewest bytes that stay in the interval whatever follows them.
     pub fn finish(mut self) -> Vec<u8> {
-        let gap = |kept: usize| self.low.wrapping_neg() & (u64::MAX >> (8 * kept));
-        let kept = (0..WINDOW).find(|&kept| gap(kept) < self.range).unwrap_or(WINDOW - 1);
+        let rest = |kept: usize| u64::MAX >> (8 * kept);
+        let gap = |kept: usize| self.low.wrapping_neg() & rest(kept);
+        let kept =
+            (1..WINDOW).find(|&kept| gap(kept) + rest(kept) < self.range).unwrap_or(WINDOW - 1);
         self.narrow(gap(kept), u64::MAX);
         self.bytes.extend_from_slice(&self.low.to_be_bytes()[..kept]);
+        self.raw.extend_from_slice(
+            &self.pending.to_le_bytes()[..self.pending_count.div_ceil(8) as usize],
+        );
+        self.bytes.extend(self.raw.iter().rev());
         self.bytes
     }
 }
@@ -104,8 +129,13 @@ impl Coder for Encoder {
 
     #[inline(always)]
     fn raw(&mut self, value: u32, count: u32) -> u32 {
-        let unit = self.range >> count;
-        self.narrow(unit * u64::from(value), unit);
+        self.pending |= u64::from(value) << self.pending_count;
+        self.pending_count += count;
+        if self.pending_count >= 32 {
+            self.raw.extend_from_slice(&(self.pending as u32).to_le_bytes());
+            self.pending >>= 32;
+            self.pending_count -= 32;
+        }
         value
     }
 }
@@ -115,12 +145,14 @@ pub(crate) struct Decoder<'a> {
     code: u64,
     range: u64,
     bytes: &'a [u8],
+    /// Bytes taken from the front, and bits from the back.
     taken: usize,
+    raw_taken: usize,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut decoder = Self { code: 0, range: u64::MAX, bytes, taken: 0 };
+        let mut decoder = Self { code: 0, range: u64::MAX, bytes, taken: 0, raw_taken: 0 };
         decoder.refill();
         decoder.refill();
         decoder
@@ -147,9 +179,26 @@ impl<'a> Decoder<'a> {
         }
     }
 
+    /// At least 16 of the next raw bits, the first lowest.
+    #[inline(always)]
+    fn peek(&self) -> u32 {
+        let left = &self.bytes[..self.bytes.len().saturating_sub(self.raw_taken / 8)];
+        let word = match left.last_chunk() {
+            Some(&word) => u32::from_be_bytes(word),
+            None => left.iter().fold(0, |word, &byte| word << 8 | u32::from(byte)),
+        };
+        word >> (self.raw_taken % 8)
+    }
+
+    /// The bytes taken from either end, those read ahead included.
+    #[inline(always)]
+    fn used(&self) -> usize {
+        self.taken + self.raw_taken.div_ceil(8)
+    }
+
     /// Fails unless the stream was just long enough.
     pub fn finish(self) -> Result<()> {
-        if self.taken < self.bytes.len() {
+        if self.used() < self.bytes.len() {
             return Err(Error::corrupt("a modelled stream has bytes left over"));
         }
         self.check()
@@ -181,15 +230,21 @@ impl Coder for Decoder<'_> {
 
     #[inline(always)]
     fn raw(&mut self, _: u32, count: u32) -> u32 {
-        let unit = self.range >> count;
-        let value = (self.code / unit).min((1 << count) - 1);
-        self.narrow(unit * value, unit);
-        value as u32
+        let value = self.peek() & ((1 << count) - 1);
+        self.raw_taken += count as usize;
+        value
+    }
+
+    #[inline(always)]
+    fn unary(&mut self, _: u32, max: u32) -> u32 {
+        let value = (self.peek() | 1 << max).trailing_zeros();
+        self.raw_taken += max.min(value + 1) as usize;
+        value
     }
 
     #[inline(always)]
     fn check(&self) -> Result<()> {
-        if self.taken > self.bytes.len() + WINDOW {
+        if self.used() > self.bytes.len() + WINDOW {
             return Err(Error::corrupt("a modelled stream ends too early"));
         }
         Ok(())

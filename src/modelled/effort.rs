@@ -2,62 +2,52 @@
 
 use crate::Effort;
 use crate::model::{equations, values};
-use crate::search::Tuning;
+use crate::search::{Pace, Tuning};
+
+/// Another [`Tuning::value_weight`] and [`Tuning::time_charge`] to search with.
+pub(super) type Variant = (i64, i64);
 
 /// The choices that an effort stands for.
 #[derive(Clone, Copy)]
 pub(super) struct Recipe {
     pub tuning: Tuning,
-    /// The value coding. [`values::Coding::Mixed`] gives way to `Photo` where that is as good.
+    /// The value coding. It gives way to [`values::Coding::Photo`] where that is nearly as good.
     pub values: values::Coding,
-    /// The value coding by which rival sets of equations are compared.
-    pub trial_coding: values::Coding,
     /// How many tile grids are tried.
     pub grids: usize,
-    /// Further values of [`Tuning::value_weight`] that are tried.
-    pub weights: &'static [i64],
+    /// Further searches: with the estimated costs of values, and with the value model's own.
+    pub estimated: &'static [Variant],
+    pub measured: &'static [Variant],
 }
 
 impl Recipe {
     pub fn of(effort: Effort) -> Self {
-        use values::Coding::{Full, Mixed, Quick};
         let level = effort.level();
-        let (blocks, anchors, depth, finalists): (&[usize], _, _, _) = match level {
-            1 => (&[8], 1, (2, 2), 0),
-            2 => (&[4, 16], 2, (4, 4), 0),
-            3 => (&[4, 16], 2, (4, 2), 2),
-            4 => (&[4, 8, 16], 2, (6, 3), 4),
-            5 => (&[4, 8, 16], 2 as usize, (12 as usize, 4 as usize), 6 as usize),
-            6 | 7 => (&[4, 8, 16, 32], 3, (24, 8), 12),
-            _ => (&[4, 8, 16, 32], 4, (64, 16), 32),
+        // The slower the value model, the less time counts beside size.
+        let (values, coding, time_charge) = match level {
+            1 | 2 => (values::Coding::Quick, equations::Coding::Quick, 24),
+            3..=6 => (values::Coding::Light, equations::Coding::Light, 13),
+            _ => (values::Coding::Full, equations::Coding::Full, 5),
         };
-        let (values, coding) = match level {
-            1 | 2 => (Quick, equations::Coding::Quick),
-            3..=6 => (Mixed, equations::Coding::Mixed),
-            _ => (Full, equations::Coding::Mixed),
+        let (pace, grids) = match level {
+            1 => (Pace::HASTY, 0),
+            2 | 3 => (Pace::QUICK, 0),
+            4 => (Pace::BRISK, 1),
+            5 => (Pace::STEADY, 2),
+            6 | 7 => (Pace::CAREFUL, 3),
+            _ => (Pace::THOROUGH, 4),
         };
-        let time_charge = if level < 3 {
-            24
-        } else if level < 7 {
-            13
-        } else {
-            5
-        }
-        .into();
+        let (estimated, measured): (&[Variant], &[Variant]) = match level {
+            8 => (&[], &[(14, 4)]),
+            9 => (&[(20, 4), (13, 4)], &[(16, 5), (12, 4), (11, 1)]),
+            _ => (&[], &[]),
+        };
         Self {
-            tuning: Tuning {
-                coding,
-                blocks,
-                anchors,
-                depth,
-                finalists,
-                time_charge,
-                value_weight: 16.into(),
-            },
+            tuning: Tuning { coding, time_charge, value_weight: 16, pace },
             values,
-            trial_coding: values,
-            grids: [0, 0, 1, 1, 2, 3, 3, 4, 5][usize::from(level) - 1],
-            weights: &[],
+            grids,
+            estimated,
+            measured,
         }
     }
 
@@ -67,10 +57,9 @@ impl Recipe {
         let time_charge = (size as i64 + 2) * 8 * 256 / 3;
         Tuning {
             coding: equations::Coding::Quick,
-            finalists: 0,
             time_charge,
             value_weight: 0,
-            ..self.tuning
+            pace: self.tuning.pace.unpriced(),
         }
     }
 }

@@ -1,19 +1,23 @@
 //! The modelled coding of a whole image: search, solver and models put together.
 
 mod effort;
+mod repeats;
 mod scale;
 mod values;
 
 use std::borrow::Cow;
 
-use effort::Recipe;
+use effort::{Recipe, Variant};
 
 use crate::model::Plane;
 use crate::model::equations::Equations;
-use crate::model::values::Solved;
-use crate::search::Survey;
+use crate::model::values::{Coding, Solved};
+use crate::search::{Survey, Tuning};
 use crate::system::{Components, System, solve};
 use crate::{DecodeOptions, EncodeOptions, Image, Layout, Result, model, parallel};
+
+/// Trials compete with a quarter of the search's charge for time, which is in 1/256 bit.
+const TIME_DISCOUNT: u64 = 4 * 256;
 
 /// The two streams of a modelled file. They describe the matrix reduced by `scale`.
 pub(crate) struct Streams<B> {
@@ -55,42 +59,54 @@ impl Job<'_> {
         Equations::none(self.plane.rows() as u32, self.plane.cols as u32)
     }
 
-    fn trial(&self, mut equations: Equations, coding: model::values::Coding) -> Result<Trial> {
-        let (values, free) = values::encode(self, &mut equations, coding)?;
-        let streams = [equations.encode(self.recipe.tuning.coding)?, values];
+    fn trial(&self, equations: Equations, coding: Coding) -> Result<Trial> {
+        let (equations, streams, free) = values::encode(self, equations, coding)?;
         let bits = 8 * (streams[0].len() + streams[1].len()) as u64;
         Ok(Trial {
             equations,
             streams,
-            score: bits + free * self.recipe.tuning.time_charge as u64 / 1024,
+            score: bits + free * self.recipe.tuning.time_charge as u64 / TIME_DISCOUNT,
         })
     }
 
-    /// Searches without a grid, then with the grids and weights of the recipe, and keeps the best.
+    /// Searches without a grid, then with the grids and variants of the recipe, and keeps the best.
     fn best_trial(&self) -> Result<Trial> {
-        let Recipe { tuning, trial_coding, values, grids, weights, .. } = self.recipe;
-        let survey = Survey::new(self.plane)?;
+        let Recipe { tuning, values, grids, estimated, measured } = self.recipe;
+        // Rows that repeat at the end need no search, and would mislead the choice of a grid.
+        let (top, repeats) = repeats::split_off(&self.plane);
+        let whole = |mut equations: Equations| {
+            equations.rows = self.plane.rows() as u32;
+            equations.records.extend(&repeats);
+            self.trial(equations, values)
+        };
+        let cheapest = |best: Trial, rivals: Vec<Result<Trial>>| {
+            rivals.into_iter().try_fold(best, |best, rival| {
+                rival.map(|rival| if rival.score < best.score { rival } else { best })
+            })
+        };
+        let mut survey = Survey::new(top)?;
         let gridless = survey.search(None, &tuning, self.threads)?;
         let grids = survey.grids(&gridless.records, grids);
-        let cheapest = |trials: Vec<Result<Trial>>| {
-            trials.into_iter().min_by_key(|trial| trial.as_ref().map_or(0, |trial| trial.score))
+        let rivals = parallel::map(self.threads, grids, |grid| {
+            whole(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?)
+        });
+        let best = cheapest(whole(gridless)?, rivals)?;
+        let vary = |best: Trial, survey: &Survey<'_>, variants: &[Variant]| {
+            let rivals =
+                parallel::map(self.threads, variants.to_vec(), |(value_weight, time_charge)| {
+                    whole(survey.search(
+                        best.equations.tiles.clone(),
+                        &Tuning { value_weight, time_charge, ..tuning },
+                        1,
+                    )?)
+                });
+            cheapest(best, rivals)
         };
-        let jobs = std::iter::once(Err(gridless)).chain(grids.into_iter().map(Ok)).collect();
-        let mut trials = parallel::map(self.threads, jobs, |job| match job {
-            Err(gridless) => self.trial(gridless, trial_coding),
-            Ok(grid) => {
-                self.trial(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?, trial_coding)
-            }
-        });
-        let best = cheapest(trials).expect("the gridless trial is always made")?;
-        trials = parallel::map(self.threads, weights.to_vec(), |value_weight| {
-            let tuning = crate::search::Tuning { value_weight, ..tuning };
-            self.trial(survey.search(best.equations.tiles.clone(), &tuning, 1)?, trial_coding)
-        });
-        trials.push(Ok(best));
-        let best = cheapest(trials).expect("it holds the best so far")?;
-        drop(survey);
-        if trial_coding == values { Ok(best) } else { self.trial(best.equations, values) }
+        let best = vary(best, &survey, estimated)?;
+        if !measured.is_empty() {
+            survey.measure(self.layout)?;
+        }
+        vary(best, &survey, measured)
     }
 }
 
@@ -108,7 +124,7 @@ pub(crate) fn encode(image: &Image, options: &EncodeOptions) -> Result<Streams<V
     };
     let raw_bits = (plane.cells() * layout.color.channels()) as u64 * u64::from(layout.depth);
     if (trial.streams[0].len() + trial.streams[1].len()) as u64 > raw_bits / 8 + 3 {
-        trial = job.trial(job.no_equations(), model::values::Coding::Raw)?;
+        trial = job.trial(job.no_equations(), Coding::Raw)?;
     }
     let [equations, values] = trial.streams;
     Ok(Streams { scale: scale as u32, equations, values })

@@ -11,11 +11,16 @@ use crate::{Result, Solver};
 const MIN_PHOTO_CELLS: usize = 1 << 15;
 /// Free cells that come in shorter spans than this, on average, are no photograph.
 const MIN_PHOTO_SPAN: usize = 24;
-/// The sample that the two models compete on: this many patches of this side.
-const PATCHES: usize = 8;
-const PATCH_SIDE: usize = 40;
-/// The photo model is several times as fast, and wins unless it is this many percent larger.
-const PHOTO_ALLOWANCE: usize = 6;
+/// The sample that the two models compete on: this many patches of this many cells and columns.
+const PATCHES: usize = 6;
+const PATCH_CELLS: usize = 2048;
+const PATCH_COLS: usize = 96;
+/// The photo model is faster, and wins unless it is this many percent larger: than the light model
+/// on the sample, and than the full model on the whole image.
+const LIGHT_ALLOWANCE: usize = 10;
+const FULL_ALLOWANCE: usize = 4;
+/// In the smooth parts of a photograph, the search overrates records of fewer cells than this.
+const SMALL_RECORD: u32 = 96;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
 const BAND_CELLS: usize = 1 << 19;
 /// Bands may cost the equations that cover this fraction of the free cells.
@@ -34,13 +39,11 @@ fn with_solution<R>(
 /// Whether the free cells are mostly a photograph, judged by coding patches around some of them.
 fn is_photo(job: &Job<'_>, solved: &Solved<'_>, free: usize) -> Result<bool> {
     let (plane, rows) = (&job.plane, job.plane.rows());
-    if free < MIN_PHOTO_CELLS
-        || solved.free_spans(0..rows).count() * MIN_PHOTO_SPAN.min(plane.cols) > free
-    {
+    if solved.free_spans(0..rows).count() * MIN_PHOTO_SPAN.min(plane.cols) > free {
         return Ok(false);
     }
-    let cols = PATCH_SIDE.min(plane.cols);
-    let height = (PATCH_SIDE * PATCH_SIDE / cols).min(rows);
+    let cols = PATCH_COLS.min(plane.cols);
+    let height = (PATCH_CELLS / cols).min(rows);
     let mut bytes = Vec::new();
     let mut cells = solved.free_spans(0..rows).flatten();
     for patch in 0..PATCHES {
@@ -56,13 +59,14 @@ fn is_photo(job: &Job<'_>, solved: &Solved<'_>, free: usize) -> Result<bool> {
             values::encode((coding, job.layout), (&sample, solved), sample.rows(), 1)
                 .map(|stream| stream.len())
         };
-        Ok(size(Coding::Photo)? * 100 < size(Coding::Mixed)? * (100 + PHOTO_ALLOWANCE))
+        Ok(size(Coding::Photo)? * 100 < size(Coding::Light)? * (100 + LIGHT_ALLOWANCE))
     })
 }
 
 /// The rows of a band, if a photograph is large enough for bands and few equations join them.
 /// Those that do are dropped.
-fn cut_into_bands(equations: &mut Equations, free: usize) -> Option<usize> {
+fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
+    let free = equations.free();
     let (rows, count) = (equations.rows as usize, free / BAND_CELLS);
     if count < 2 || equations.tiles.is_some() {
         return None;
@@ -81,30 +85,53 @@ fn cut_into_bands(equations: &mut Equations, free: usize) -> Option<usize> {
     })
 }
 
-/// The value stream that goes with the equations, and the number of free cells.
-pub(super) fn encode(
-    job: &Job<'_>,
-    equations: &mut Equations,
-    coding: Coding,
-) -> Result<(Vec<u8>, u64)> {
+/// Equations, the two streams that code them and their values, and the number of free cells.
+type Written = (Equations, [Vec<u8>; 2], u64);
+
+fn size((_, streams, _): &Written) -> usize {
+    streams[0].len() + streams[1].len()
+}
+
+fn write(job: &Job<'_>, mut equations: Equations, coding: Coding, banded: bool) -> Result<Written> {
     let rows = job.plane.rows();
-    let write = |solved: &Solved<'_>, coding, band_rows| {
-        values::encode((coding, job.layout), (&job.plane, solved), band_rows, job.threads)
-    };
-    let (free, stream) = with_solution(equations, |solved| {
-        let free = solved.count_free(0..rows);
-        // Only the default model can give way to the photo model; the quick one just gets bands.
-        let matters = coding == Coding::Mixed || coding == Coding::Quick && free >= 2 * BAND_CELLS;
-        let photo = matters && is_photo(job, solved, free)?;
-        Ok((free, if photo { None } else { Some(write(solved, coding, rows)?) }))
+    let band_rows = if banded { cut_into_bands(&mut equations) } else { None };
+    let values = with_solution(&equations, |solved| {
+        values::encode(
+            (coding, job.layout),
+            (&job.plane, solved),
+            band_rows.unwrap_or(rows),
+            job.threads,
+        )
     })?;
-    let stream = match stream {
-        Some(stream) => stream,
-        None => {
-            let coding = if coding == Coding::Mixed { Coding::Photo } else { coding };
-            let band_rows = cut_into_bands(equations, free);
-            with_solution(equations, |solved| write(solved, coding, band_rows.unwrap_or(rows)))?
-        }
+    let (streams, free) =
+        ([equations.encode(job.recipe.tuning.coding)?, values], equations.free() as u64);
+    Ok((equations, streams, free))
+}
+
+/// Writes both streams, with `coding` for the values unless they are a photograph.
+pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: Coding) -> Result<Written> {
+    let free = equations.free();
+    // The quick model has no faster rival, but gets bands.
+    let enough = match coding {
+        Coding::Raw => usize::MAX,
+        Coding::Quick => 2 * BAND_CELLS,
+        _ => MIN_PHOTO_CELLS,
     };
-    Ok((stream, free as u64))
+    let photo = free >= enough && with_solution(&equations, |solved| is_photo(job, solved, free))?;
+    if !photo || coding == Coding::Quick {
+        return write(job, equations, coding, photo);
+    }
+    let mut best = write(job, equations.clone(), Coding::Photo, true)?;
+    let mut fewer = equations.clone();
+    fewer.records.retain(|record| record.rows * record.cols >= SMALL_RECORD);
+    if (equations.records.len() - fewer.records.len()) * 1024 > free {
+        best = std::cmp::min_by_key(best, write(job, fewer, Coding::Photo, true)?, size);
+    }
+    if coding == Coding::Full {
+        let full = write(job, equations, coding, false)?;
+        if size(&full) * (100 + FULL_ALLOWANCE) < size(&best) * 100 {
+            return Ok(full);
+        }
+    }
+    Ok(best)
 }

@@ -6,6 +6,13 @@ use crate::limits::{filled, reserve};
 use crate::model::{digits, fold};
 use crate::system::Cell;
 
+/// Estimated costs in 1/16 bit: of a cell that its neighbourhood predicts, of one that equals a
+/// neighbour, and of any other. Higher ones lead to more and smaller records.
+const PREDICTED: u32 = 2;
+const EDGE: u32 = 18;
+const NOVEL_BYTE: u32 = 60;
+const NOVEL_COLOUR: u32 = 76;
+
 /// Costs in 1/16 bit, summed over all cells above and to the left of each. Sums wrap round, which
 /// cancels out in any rectangle of under 2^28 bits.
 pub(super) struct Costs {
@@ -14,47 +21,17 @@ pub(super) struct Costs {
 }
 
 impl Costs {
-    /// Estimates each cell's cost from whether its neighbourhood has been followed by it before.
-    pub fn estimate(digest: &Digest<'_>) -> Result<Self> {
-        let (cols, bytes) = (digest.cols, &digest.bytes[..]);
-        let bits = digits(bytes.len() as u32).saturating_sub(3).clamp(8, 16);
-        let mut seen = filled(0u32, 1 << bits)?;
-        let (predicted, edge, novel) =
-            (3 as u32, 24 as u32, if digest.deep { 100 } else { 80 } as u32);
+    /// Sums the costs that `fill` writes for each row in turn.
+    pub fn new(
+        (rows, cols): (usize, usize),
+        mut fill: impl FnMut(usize, &mut [u32]),
+    ) -> Result<Self> {
         let mut sums = Vec::new();
-        reserve(&mut sums, (digest.rows + 1) * (cols + 1))?;
+        reserve(&mut sums, (rows + 1) * (cols + 1))?;
         sums.resize(cols + 1, 0u32);
-        let mut costs = filled(0, cols + 8)?;
-        for row in 0..digest.rows {
-            costs.fill(0);
-            let mut col = 0;
-            while col < cols {
-                let at = row * cols + col;
-                let back = |distance: usize| digest.word(at.saturating_sub(distance));
-                // Skip to the next cell that differs from its left or upper neighbour.
-                let here = digest.word(at);
-                let change = (here ^ back(1)) | (here ^ back(cols));
-                if change & 0xFF == 0 {
-                    col += change.trailing_zeros() as usize / 8;
-                    continue;
-                }
-                let context =
-                    fold(back(2) << 48 | back(cols + 2) << 24 >> 24, back(2 * cols + 2) << 24);
-                let (slot, entry) = (
-                    &mut seen[(context >> (64 - bits)) as usize],
-                    (context >> 16) as u32 & !0xFF | here as u32 & 0xFF,
-                );
-                let plain = here as u8 == back(1) as u8 || here as u8 == back(cols) as u8;
-                costs[col] = if *slot == entry {
-                    predicted
-                } else if plain {
-                    edge
-                } else {
-                    novel
-                };
-                *slot = entry;
-                col += 1;
-            }
+        let mut costs = filled(0, cols)?;
+        for row in 0..rows {
+            fill(row, &mut costs);
             let above = sums.len() - (cols + 1);
             sums.extend_from_within(above..);
             let mut sum = 0u32;
@@ -64,6 +41,44 @@ impl Costs {
             }
         }
         Ok(Self { sums, stride: cols + 1 })
+    }
+
+    /// Estimates each cell's cost from whether its neighbourhood has been followed by it before.
+    pub fn estimate(digest: &Digest<'_>) -> Result<Self> {
+        let cols = digest.cols;
+        let bits = digits(digest.bytes.len() as u32).saturating_sub(3).clamp(8, 16);
+        let mut seen = filled(0u32, 1 << bits)?;
+        let novel = if digest.deep { NOVEL_COLOUR } else { NOVEL_BYTE };
+        Self::new((digest.rows, cols), |row, costs| {
+            costs.fill(0);
+            for first in (0..cols).step_by(16) {
+                // Only cells that differ from their left or upper neighbour cost anything.
+                let start = row * cols + first;
+                let (here, west, north) = (
+                    digest.lanes(start),
+                    digest.lanes(start.saturating_sub(1)),
+                    digest.lanes(start.saturating_sub(cols)),
+                );
+                let (west, north) =
+                    (here.simd_eq(west).to_bitmask(), here.simd_eq(north).to_bitmask());
+                let mut busy = !(west & north) & ((1 << 16.min(cols - first)) - 1);
+                while busy != 0 {
+                    let lane = busy.trailing_zeros() as usize;
+                    busy &= busy - 1;
+                    let back =
+                        |distance: usize| digest.word((start + lane).saturating_sub(distance));
+                    let own = back(2);
+                    let context =
+                        fold(own << 48 | back(cols + 2) << 24 >> 24, back(2 * cols + 2) << 24);
+                    let entry = (context >> 16) as u32 & !0xFF | (own >> 16) as u32 & 0xFF;
+                    let known =
+                        std::mem::replace(&mut seen[(context >> (64 - bits)) as usize], entry)
+                            == entry;
+                    let surprise = if (west | north) >> lane & 1 == 1 { EDGE } else { novel };
+                    costs[first + lane] = if known { PREDICTED } else { surprise };
+                }
+            }
+        })
     }
 
     /// The cost of a rectangle's cells, in 1/16 bit.

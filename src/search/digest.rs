@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use wide::u8x16;
+
 use crate::Result;
 use crate::limits::reserve;
 use crate::model::{Plane, fold};
@@ -50,10 +52,21 @@ impl<'a> Digest<'a> {
     pub fn word(&self, at: usize) -> u64 {
         match self.bytes.get(at..at + 8).and_then(|rest| rest.first_chunk()) {
             Some(&word) => u64::from_le_bytes(word),
-            None => {
-                self.bytes.iter().skip(at).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
-            }
+            None => self.last_word(at),
         }
+    }
+
+    #[cold]
+    fn last_word(&self, at: usize) -> u64 {
+        self.bytes.iter().skip(at).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+
+    /// The 16 bytes from `at` on, padded with zeros.
+    #[inline(always)]
+    pub fn lanes(&self, at: usize) -> u8x16 {
+        let padded =
+            || (u128::from(self.word(at + 8)) << 64 | u128::from(self.word(at))).to_le_bytes();
+        self.bytes[at..].first_chunk().copied().unwrap_or_else(padded).into()
     }
 
     /// A hash of the block of `rows` by `cols` cells at `at`, from every `step`th row.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::index::Index;
 use super::{Survey, Tuning};
 use crate::Result;
+use crate::limits::filled;
 use crate::model::equations::{Planner, Record, RecordModel, Site};
 use crate::model::{Plane, digits, fold};
 use crate::system::Cell;
@@ -14,6 +15,18 @@ const BIT: i64 = 256;
 /// Rows that may be compared for each cell passed. This keeps the search linear where many
 /// candidates match far but gain nothing.
 const CREDIT_PER_CELL: i64 = 64;
+/// Estimated prices, which pick the finalists: of a source that is among the guesses, of one that
+/// was used before, of any other, and of not starting where the segment does.
+const GUESSED_SOURCE: i64 = 6 * BIT;
+const USED_SOURCE: i64 = 13 * BIT;
+const NEW_SOURCE: i64 = 22 * BIT;
+const GAP: i64 = 8 * BIT;
+/// What each row of a record is charged for the time it takes to copy.
+const ROW_CHARGE: i64 = 24;
+/// A match is given up if it is worth too little at this height, or at four times the last.
+const FIRST_REVIEW: u32 = 4;
+/// A column that was passed over because it continues the row above is tried again this often.
+const RETRY_ROWS: u32 = 16;
 
 /// A rectangle that matches, and what it would save.
 #[derive(Clone, Copy)]
@@ -38,6 +51,8 @@ pub(super) struct Greedy<'a> {
     work: i64,
     /// Cells tried in vain since the last record.
     failures: u32,
+    /// For each column, the row below the last in which it was considered.
+    passed: Vec<u32>,
 }
 
 /// The number of equal bytes at the start of two slices of one length.
@@ -67,9 +82,9 @@ fn match_len(plane: &Plane<'_>, a: usize, b: usize, max: u32) -> u32 {
 }
 
 impl<'a> Greedy<'a> {
-    pub fn new(survey: &'a Survey<'a>, index: Index<'a>, tuning: &'a Tuning) -> Self {
-        let origin = Cell { row: 0, col: 0 };
-        Self {
+    pub fn new(survey: &'a Survey<'a>, index: Index<'a>, tuning: &'a Tuning) -> Result<Self> {
+        let (origin, passed) = (Cell { row: 0, col: 0 }, filled(0, survey.plane.cols)?);
+        Ok(Self {
             survey,
             index,
             tuning,
@@ -78,28 +93,32 @@ impl<'a> Greedy<'a> {
             tried: vec![(origin, origin); 1024],
             work: 0,
             failures: 0,
-        }
+            passed,
+        })
     }
 
     fn number(&self, cell: Cell) -> usize {
         cell.row as usize * self.survey.plane.cols + cell.col as usize
     }
 
+    /// What a rectangle's cells would cost as values, in bits and in time.
+    #[inline(always)]
+    fn worth(&self, at: Cell, rows: u32, cols: u32) -> i64 {
+        let Tuning { time_charge, value_weight, .. } = *self.tuning;
+        self.survey.costs.of(at, rows, cols) * value_weight
+            + i64::from(rows) * (i64::from(cols) * time_charge - ROW_CHARGE)
+    }
+
     /// Keeps a rectangle if it is among the best so far.
     #[inline]
     fn consider(&mut self, record: Record, price: i64) {
-        let Tuning { time_charge, value_weight, finalists, .. } = *self.tuning;
-        let area = i64::from(record.rows) * i64::from(record.cols);
-        let worth = self.survey.costs.of(record.at, record.rows, record.cols) * value_weight
-            + area * time_charge
-            - i64::from(record.rows) * i64::from(4);
+        let (worth, finalists) =
+            (self.worth(record.at, record.rows, record.cols), self.tuning.pace.finalists);
         let (gain, room) = (worth - price, finalists.max(1));
         let bar = if self.finalists.len() == room {
             self.finalists[room - 1].gain
-        } else if finalists == 0 {
-            0
         } else {
-            -BIT * i64::from(4)
+            -BIT * self.tuning.pace.slack
         };
         if gain > bar {
             self.finalists.truncate(room - 1);
@@ -120,19 +139,18 @@ impl<'a> Greedy<'a> {
         }
         let (last_rows, last_cols) = model.last_use(source);
         let level = site.level_rows();
-        let base = BIT
-            * i64::from(if guessed {
-                6
-            } else if last_rows > 0 {
-                13
-            } else {
-                22
-            });
+        let base = if guessed {
+            GUESSED_SOURCE
+        } else if last_rows > 0 {
+            USED_SOURCE
+        } else {
+            NEW_SOURCE
+        };
         let side_price = |side: u32, usual: bool| {
             if usual { 2 * BIT } else { BIT * i64::from(3 + digits(side)) }
         };
         let mut room = model.room_below(at, cols);
-        let mut rows = 0;
+        let (mut rows, mut review) = (0, FIRST_REVIEW);
         while cols > 0 {
             rows += 1;
             (here, there) = (here + plane.cols, there + plane.cols);
@@ -170,6 +188,16 @@ impl<'a> Greedy<'a> {
                 room = model.room_below(at, next);
             }
             cols = next;
+            // Slivers, and matches that go on through blank areas, are slow to follow and gain little.
+            if rows > cols.saturating_mul(cols) && 2 * cols < site.room && rows >= level[0] {
+                break;
+            }
+            if rows == review {
+                if self.worth(at, rows, cols) < i64::from(rows) * self.tuning.pace.row_worth {
+                    break;
+                }
+                review = review.saturating_mul(4);
+            }
         }
         self.work += i64::from(rows);
     }
@@ -185,11 +213,14 @@ impl<'a> Greedy<'a> {
         let site = model.site(at, run_end);
         let mut sources = std::mem::take(&mut self.sources);
         sources.clear();
-        sources.extend(site.guesses.iter().flatten());
+        sources.extend(site.guesses.iter().take(self.tuning.pace.guesses).flatten());
         let guessed = sources.len();
-        self.index.sources((at, site.room), self.tuning.anchors, self.tuning.depth, |source| {
-            sources.push(source)
-        });
+        self.index.sources(
+            (at, site.room),
+            self.tuning.pace.anchors,
+            self.tuning.pace.depth,
+            |source| sources.push(source),
+        );
         self.finalists.clear();
         let first = self.survey.digest.bytes[self.number(at)];
         for (index, &source) in sources.iter().enumerate() {
@@ -206,12 +237,12 @@ impl<'a> Greedy<'a> {
         self.sources = sources;
 
         let leader = *self.finalists.first()?;
-        if self.tuning.finalists == 0 {
-            let gain = leader.gain - if at.col > segment.start { BIT * i64::from(8) } else { 0 };
+        if self.tuning.pace.finalists == 0 {
+            let gain = leader.gain - if at.col > segment.start { GAP } else { 0 };
             return (gain > 0).then_some((leader.record, gain));
         }
         let start = model.price_start(at.row, segment, run_end, at.col);
-        let (mut best, mut bar) = (None, BIT * i64::from(0));
+        let (mut best, mut bar) = (None, BIT);
         let mut priced = Vec::new();
         for &Candidate { record, worth, .. } in &self.finalists {
             if worth - start <= bar {
@@ -247,7 +278,7 @@ impl Planner for Greedy<'_> {
         cols: Range<u32>,
         run_end: u32,
     ) -> Option<Record> {
-        let digest = &self.survey.digest;
+        let (digest, pace) = (&self.survey.digest, self.tuning.pace);
         for col in cols.clone() {
             let at = Cell { row, col };
             let number = self.number(at);
@@ -256,10 +287,25 @@ impl Planner for Greedy<'_> {
                 let same = |back: usize| {
                     digest.bytes[number - back] == digest.bytes[number.saturating_sub(back + 1)]
                 };
-                if same(0) && same(1) && 1 == 1 || self.failures > 1000 as u32 && col % 8 != row % 8
+                if pace.skips_runs && same(0) && same(1)
+                    || self.failures > pace.patience && col % 8 != row % 8
                 {
                     continue;
                 }
+            }
+            if run_end - col < pace.min_room.min(digest.cols as u32 / 8) {
+                return None;
+            }
+            // Where a row starts as the row above did, the same matches would fail again.
+            let above = std::mem::replace(&mut self.passed[col as usize], row + 1) == row;
+            if above
+                && !row.is_multiple_of(RETRY_ROWS)
+                && pace.lookahead > 0
+                && (digest.word(number) ^ digest.word(number - digest.cols))
+                    << (64 - 8 * (run_end - col).min(pace.lookahead))
+                    == 0
+            {
+                continue;
             }
             if self.work > CREDIT_PER_CELL * (number + 4 * digest.cols + 1024) as i64 {
                 continue;

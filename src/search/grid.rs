@@ -13,6 +13,8 @@ use crate::system::Cell;
 const MAX_SIDE: u32 = 128;
 /// Fewer records than this are no evidence of a grid.
 const MIN_RECORDS: usize = 16;
+/// A grid is worth a trial if it would save this much on each offset, in 1/16 bit.
+const MIN_EVIDENCE: i64 = 32;
 /// The grid's position is judged on about this many cells.
 const SAMPLE_CELLS: usize = 1 << 18;
 
@@ -34,43 +36,62 @@ impl Hasher for Prehashed {
 
 type ByHash<T> = HashMap<u64, T, BuildHasherDefault<Prehashed>>;
 
-/// Periods of the offsets along one axis, likeliest first.
-fn periods(offsets: impl Iterator<Item = i64>) -> Vec<u32> {
+/// The binary logarithm, in 1/16.
+fn log2(value: usize) -> i64 {
+    (value as u128).pow(8).saturating_mul((value as u128).pow(8)).ilog2().into()
+}
+
+/// For each period, what knowing it saves on each of these offsets, in 1/16 bit.
+fn evidence(offsets: impl Iterator<Item = i64>) -> Vec<i64> {
     let offsets: Vec<u32> =
         offsets.map(|offset| offset.unsigned_abs() as u32).filter(|&offset| offset > 2).collect();
-    let sample: Vec<u32> = offsets.iter().copied().step_by(offsets.len() / 2048 + 1).collect();
-    if sample.len() < MIN_RECORDS {
-        return Vec::new();
-    }
-    // The bits saved by knowing the period: the divergence from offsets that fit it by chance.
-    let evidence = |period: u32| {
-        let hits = sample.iter().filter(|offset| offset.is_multiple_of(period)).count();
-        let (share, chance) = ((hits * 256 / sample.len()) as i64, 256 / i64::from(period));
-        (share - chance) * i64::from((period * period * period * period).ilog2())
+    let sample: Vec<u32> = offsets.iter().copied().step_by(offsets.len() / 512 + 1).collect();
+    let saving = |period: u32| {
+        if period < Grid::MIN_SIDE || sample.len() < MIN_RECORDS {
+            return 0;
+        }
+        let hits = sample.iter().filter(|offset| offset.is_multiple_of(period)).count() * 128
+            / sample.len();
+        let part = |share: usize, chance: i64| {
+            share as i64 * (log2(share.max(1)) - log2(128) - chance) / 128
+        };
+        let (period, misses) = (period as usize, 128 - hits);
+        if hits * period < 128 {
+            0
+        } else {
+            part(hits, -log2(period)) + part(misses, log2(period - 1) - log2(period))
+        }
     };
-    let mut found: Vec<_> =
-        (Grid::MIN_SIDE..=MAX_SIDE).map(|period| (-evidence(period), period)).collect();
-    found.sort_unstable();
-    found
-        .iter()
-        .take_while(|&&(evidence, _)| -evidence > i64::from(900))
-        .map(|&(_, period)| period)
-        .collect()
+    (0..=MAX_SIDE).map(saving).collect()
 }
 
 impl Survey<'_> {
     /// Up to `count` grids that these records suggest, likeliest first.
     pub fn grids(&self, records: &[Record], count: usize) -> Vec<Grid> {
-        let down = periods(records.iter().map(|record| record.offset().up));
-        let across = periods(records.iter().map(|record| record.offset().left));
-        let (rows, cols) = match (down.first(), across.first()) {
-            (Some(&rows), Some(&cols)) => (rows, cols),
-            _ => return Vec::new(),
+        if count == 0 {
+            return Vec::new();
+        }
+        let down = evidence(records.iter().map(|record| record.offset().up));
+        let across = evidence(records.iter().map(|record| record.offset().left));
+        let support = |(rows, cols): (u32, u32)| {
+            [(&down, rows), (&across, cols)]
+                .map(|(axis, side)| axis.get(side as usize).copied().unwrap_or(0))
         };
-        let (short, long) = (rows.min(cols), rows.max(cols));
-        let mut sizes = vec![(rows, cols), (2 * rows, 2 * cols), (rows / 2, cols / 2)];
-        if long == 2 * short {
-            sizes.splice(0..0, [(long, long), (short, short)]);
+        let best = |score: &dyn Fn([i64; 2]) -> i64| {
+            (0..=MAX_SIDE).max_by_key(|&side| score(support((side, side)))).unwrap_or(0)
+        };
+        let (side, oblong) = (best(&|[a, b]| a + b), (best(&|[a, _]| a), best(&|[_, b]| b)));
+        // Most tiles are square. Tiles of half or twice the side make the same offsets.
+        let total = |size| support(size).iter().sum::<i64>();
+        let mut sizes = vec![(side, side)];
+        if oblong != sizes[0] {
+            sizes.insert(usize::from(total(oblong) < 3 * total(sizes[0]) / 2), oblong);
+        }
+        sizes.retain(|&size| total(size) >= MIN_EVIDENCE);
+        if let Some(&(rows, cols)) = sizes.first() {
+            let (double, half) = ((2 * rows, 2 * cols), (rows / 2, cols / 2));
+            sizes.insert(1, if rows.min(cols) < 16 { double } else { half });
+            sizes.push(if rows.min(cols) < 16 { half } else { double });
         }
         sizes.retain(|&(rows, cols)| {
             rows.min(cols) > Grid::MIN_SIDE

@@ -51,7 +51,7 @@ pub(super) struct Index<'a> {
 fn mark_corners(digest: &Digest<'_>) -> Result<Bits> {
     let (bytes, cols) = (&digest.bytes[..], digest.cols);
     let mut marks = Bits::new(bytes.len())?;
-    let lanes = |at: usize| u8x16::from(bytes[at..].first_chunk().copied().unwrap_or_default());
+    let lanes = |at: usize| digest.lanes(at);
     for at in ((cols + 2).next_multiple_of(16)..bytes.len().saturating_sub(15)).step_by(16) {
         let (here, west, north, diagonal) =
             (lanes(at), lanes(at - 1), lanes(at - cols), lanes(at - cols - 1));
@@ -158,12 +158,13 @@ impl<'a> Index<'a> {
                 down += 1;
             }
             let Some((down, right)) = *anchor else { break };
-            for row in down.saturating_sub(2)..height.min(down + 3) {
+            let around = window.iter_mut().enumerate().take(height.min(down + 3));
+            for (row, corners) in around.skip(down.saturating_sub(2)) {
                 if row == loaded {
-                    window[row] = self.is_corner.window(start + row * cols) & mask;
+                    *corners = self.is_corner.window(start + row * cols) & mask;
                     loaded += 1;
                 }
-                window[row] &= !(0b11111 << right >> 2);
+                *corners &= !(0b11111 << right >> 2);
             }
         }
         found.into_iter().flatten()

@@ -6,36 +6,19 @@
 mod costs;
 mod digest;
 mod greedy;
-pub(crate) mod grid;
+mod grid;
 mod index;
+mod tuning;
 
 use costs::Costs;
 use digest::Digest;
 use index::Index;
+pub(crate) use tuning::{Pace, Tuning};
 
-use crate::Result;
-use crate::model::Plane;
-use crate::model::equations::{self, Equations, Tiles, code_records};
+use crate::model::equations::{Equations, Tiles, code_records};
 use crate::model::range::Meter;
-
-/// How hard the search tries.
-#[derive(Clone, Copy)]
-pub(crate) struct Tuning {
-    /// The coding whose prices the search uses.
-    pub coding: equations::Coding,
-    /// The sides of the blocks that are indexed, each a multiple of 4.
-    pub blocks: &'static [usize],
-    /// How many corners near a cell are looked up.
-    pub anchors: usize,
-    /// How many of the first, and of the nearest, occurrences of a block are tried.
-    pub depth: (usize, usize),
-    /// How many of the best rectangles at a cell the model prices. With 0, prices are estimated.
-    pub finalists: usize,
-    /// What a free cell is charged for the time it takes to decode, in 1/256 bit.
-    pub time_charge: i64,
-    /// Scales the estimated cost of values, in sixteenths.
-    pub value_weight: i64,
-}
+use crate::model::{Plane, values};
+use crate::{Layout, Result};
 
 /// What every search of one matrix starts from.
 pub(crate) struct Survey<'a> {
@@ -50,6 +33,13 @@ impl<'a> Survey<'a> {
         Ok(Self { costs: Costs::estimate(&digest)?, plane, digest })
     }
 
+    /// Replaces the estimated costs by those that the value model has when it codes every cell.
+    pub fn measure(&mut self, layout: &Layout) -> Result<()> {
+        let shape = (self.plane.rows(), self.plane.cols);
+        self.costs = values::with_costs(layout, &self.plane, |row| Costs::new(shape, row))?;
+        Ok(())
+    }
+
     /// Finds equations for the cells that `tiles` leave open.
     pub fn search(
         &self,
@@ -58,8 +48,8 @@ impl<'a> Survey<'a> {
         threads: usize,
     ) -> Result<Equations> {
         let (rows, cols) = (self.plane.rows() as u32, self.plane.cols as u32);
-        let index = Index::new(&self.digest, tiles.as_ref(), tuning.blocks, threads)?;
-        let mut greedy = greedy::Greedy::new(self, index, tuning);
+        let index = Index::new(&self.digest, tiles.as_ref(), tuning.pace.blocks, threads)?;
+        let mut greedy = greedy::Greedy::new(self, index, tuning)?;
         let records = code_records(
             &mut Meter::<true>::default(),
             tuning.coding,

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::model::counter::{digits, fold};
 use crate::model::net::{Net, Question, Shape};
 use crate::model::range::Coder;
+use crate::model::votes::Votes;
 
 /// The contexts of a field. The quick coding uses the first alone.
 pub(super) type Contexts = [u64; 5];
@@ -29,22 +30,29 @@ const FIELDS: usize = Field::Rows as usize + 1;
 /// Weight sets for each field.
 const SETS: usize = 16;
 
+enum Judge {
+    Quick(Net),
+    Light(Votes),
+    Full(Net),
+}
+
 pub(super) struct Fields {
-    net: Net,
-    coding: Coding,
+    judge: Judge,
 }
 
 impl Fields {
     /// A model for a matrix of this many cells.
     pub fn new(coding: Coding, cells: u32) -> Result<Self> {
         let shape = Shape { contexts: 5, direct: 0, groups: FIELDS, sets: FIELDS * SETS, rate: 8 };
-        let (shape, bits) = match coding {
+        let bits = |less: u32, most: u32| digits(cells).saturating_sub(less).clamp(12, most);
+        let judge = match coding {
             Coding::Quick => {
-                (Shape { groups: 0, sets: 0, ..shape }, digits(cells).saturating_sub(5))
+                Judge::Quick(Net::new(Shape { groups: 0, sets: 0, ..shape }, bits(6, 16))?)
             }
-            Coding::Mixed => (shape, digits(cells).saturating_sub(2)),
+            Coding::Light => Judge::Light(Votes::new(bits(3, 18), 14)?),
+            Coding::Full => Judge::Full(Net::new(shape, bits(2, 20))?),
         };
-        Ok(Self { net: Net::new(shape, bits.clamp(12, 22))?, coding })
+        Ok(Self { judge })
     }
 
     /// Codes one bit of a field. `node` tells the field's bits apart, `set` picks mixer weights.
@@ -58,16 +66,18 @@ impl Fields {
     ) -> bool {
         let group = field as usize;
         let key = |index: usize| fold(contexts[index], node << 8 | (group * 8 + index) as u64);
-        if self.coding == Coding::Quick {
-            return self.net.single(coder, bit, key(0));
+        match &mut self.judge {
+            Judge::Quick(net) => net.single(coder, bit, key(0)),
+            Judge::Light(votes) => votes.code::<_, 5>(coder, bit, &std::array::from_fn(key)),
+            Judge::Full(net) => {
+                let sets = [group * SETS + (set as usize).min(SETS - 1)];
+                net.mix::<_, 5, 0, 1>(
+                    coder,
+                    bit,
+                    Question { group, keys: &std::array::from_fn(key), direct: [], sets },
+                )
+            }
         }
-        let sets = [group * SETS + (set as usize).min(SETS - 1)];
-        self.mix(coder, bit, Question { group, keys: &std::array::from_fn(key), direct: [], sets })
-    }
-
-    #[inline(never)]
-    fn mix(&mut self, coder: &mut impl Coder, bit: bool, question: Question<'_, 5, 0, 1>) -> bool {
-        self.net.mix(coder, bit, question)
     }
 
     /// Codes a number from 1 to `max`: the count of its binary digits, then the digits.

@@ -3,11 +3,13 @@
 //! No cell is tied to an earlier one twice, so the stream cannot describe more than the matrix.
 
 mod fields;
+mod offset;
 mod records;
 mod sweep;
 mod tiles;
 
-pub(crate) use records::{Offset, Planner, RecordModel, Site, code_records};
+pub(crate) use offset::Offset;
+pub(crate) use records::{Planner, RecordModel, Site, code_records};
 pub(crate) use tiles::{Grid, Tiles};
 
 use super::header::flag;
@@ -44,8 +46,10 @@ impl Record {
 pub(crate) enum Coding {
     /// One context for each bit.
     Quick = 0,
+    /// Contexts vote on each bit.
+    Light = 1,
     /// Context mixing.
-    Mixed = 1,
+    Full = 2,
 }
 
 /// The equations of a matrix, as the stream holds them.
@@ -61,6 +65,17 @@ impl Equations {
     /// No equations.
     pub fn none(rows: u32, cols: u32) -> Self {
         Self { rows, cols, tiles: None, records: Vec::new() }
+    }
+
+    /// The number of cells that are tied to no earlier one.
+    pub fn free(&self) -> usize {
+        let tiled = self.tiles.as_ref().map_or(0, |tiles| {
+            (tiles.kinds.len() - tiles.firsts.len()) as u32
+                * tiles.grid.tile_rows
+                * tiles.grid.tile_cols
+        });
+        let covered: u32 = self.records.iter().map(|record| record.rows * record.cols).sum();
+        (self.rows * self.cols - tiled - covered) as usize
     }
 
     /// The same equations as a system of squares.
@@ -81,9 +96,6 @@ impl Equations {
             let unlimited = Limits { max_equations: u64::MAX, ..Limits::default() };
             self.code(&mut encoder, coding, &unlimited)?;
             stream.extend(encoder.finish());
-            if stream.len() == 1 {
-                stream.push(0);
-            }
         }
         Ok(stream)
     }
@@ -92,7 +104,8 @@ impl Equations {
     pub fn decode(stream: &[u8], rows: u32, cols: u32, limits: &Limits) -> Result<Self> {
         let (coding, rest) = match stream {
             [0, rest @ ..] => (Coding::Quick, rest),
-            [1, rest @ ..] => (Coding::Mixed, rest),
+            [1, rest @ ..] => (Coding::Light, rest),
+            [2, rest @ ..] => (Coding::Full, rest),
             [number, ..] => return Err(Error::Unsupported(format!("equation coding {number}"))),
             [] => return Err(Error::corrupt("a modelled stream ends too early")),
         };
@@ -109,7 +122,7 @@ impl Equations {
     fn code(&self, coder: &mut impl Coder, coding: Coding, limits: &Limits) -> Result<Self> {
         let Self { rows, cols, .. } = *self;
         let tiles = match flag(coder, self.tiles.is_some()) {
-            true => Some(Tiles::code(coder, self.tiles.as_ref(), rows, cols)?),
+            true => Some(Tiles::code(coder, coding, self.tiles.as_ref(), (rows, cols))?),
             false => None,
         };
         let tied = tiles

@@ -1,6 +1,6 @@
 //! A grid of tiles, stored as a small picture of tile numbers. Equal tiles are tied together.
 
-use super::Record;
+use super::{Coding, Record};
 use crate::limits::{filled, reserve};
 use crate::model::Plane;
 use crate::model::counter::{digits, hash};
@@ -11,6 +11,9 @@ use crate::model::range::Coder;
 use crate::model::values::guess::{Guessed, Guesser};
 use crate::system::Cell;
 use crate::{Error, Result};
+
+/// The most kinds that are guessed for a tile before its kind is spelt out.
+const GUESSES: usize = 4;
 
 /// Where the tiles lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,15 +109,15 @@ impl Tiles {
     /// Codes the grid and the kinds of its tiles, in a matrix of this shape.
     pub(super) fn code(
         coder: &mut impl Coder,
+        coding: Coding,
         given: Option<&Self>,
-        rows: u32,
-        cols: u32,
+        (rows, cols): (u32, u32),
     ) -> Result<Self> {
         let grid = Grid::code(coder, given.map(|tiles| &tiles.grid), rows, cols)?;
         let (count, across) = (grid.len(), grid.across as usize);
-        let mut guesser = Guesser::<true>::new(across, count / 4, false, 4 as usize)?;
+        let mut guesser = Guesser::new(coding == Coding::Full, (across, count), GUESSES)?;
         let shape = Shape { contexts: 6, direct: 0, groups: 2, sets: 4, rate: 6 };
-        let mut net = Net::new(shape, (digits(count as u32) + 4).clamp(12, 22))?;
+        let mut net = Net::new(shape, (digits(count as u32) + 4).clamp(12, 18))?;
         // The guesser sees kinds as pixels of four bytes.
         let mut bytes = filled(0, 4 * count + 4)?;
         let mut tiles = Self { grid, kinds: Vec::new(), firsts: Vec::new() };
@@ -126,7 +129,8 @@ impl Tiles {
             let kind = if tile == 0 {
                 0
             } else {
-                let guessed = guesser.code(coder, &plane, place, actual.into());
+                let mut guessed = Guessed::default();
+                guesser.code(coder, &plane, place, &mut guessed, actual.into());
                 let kind = match guessed.pixel {
                     Some(kind) => kind as u32,
                     None => tiles.spell(coder, &mut net, &guessed, actual),

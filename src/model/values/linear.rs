@@ -15,6 +15,10 @@ pub(super) const FRACTION: u32 = 3;
 /// Weights are in units of 2^-20, and stay within 8 either way.
 const WEIGHT_BITS: u32 = 20;
 const MAX_WEIGHT: i64 = 8 << WEIGHT_BITS;
+/// The learning rate. A higher one follows texture, a lower one is less misled by noise.
+const RATE: i64 = 40;
+/// Added to the inputs' energy, so that nearly flat areas do not throw the weights about.
+const CALM: i64 = 64;
 
 /// Predicts each part of a pixel from its neighbours and the parts before it.
 pub(super) struct Linear {
@@ -48,7 +52,7 @@ impl Linear {
         for (earlier, inputs) in self.inputs[OWN..].chunks_mut(OTHER + 1).enumerate().take(part) {
             let base = centre(earlier);
             for (input, parts) in inputs.iter_mut().zip(near[..OTHER].iter().chain([pixel])) {
-                *input = (2 * level(parts, earlier) - base) >> i32::from(earlier == 0 && 1 == 1);
+                *input = 2 * level(parts, earlier) - base;
             }
         }
         let (mut sum, mut energy) = (0, 0);
@@ -65,7 +69,7 @@ impl Linear {
     /// Learns from the error, in eighths, of the last prediction.
     #[inline(always)]
     pub fn learn(&mut self, part: usize, error: i32) {
-        let step = (i64::from(error) << 24) * 16 as i64 / (self.energy + 256 as i64);
+        let step = (i64::from(error) << 24) * RATE / (self.energy + CALM);
         for (weight, input) in self.weights[part].iter_mut().zip(&self.inputs[..taps(part)]) {
             *weight = (*weight + ((step * input) >> 16)).clamp(-MAX_WEIGHT, MAX_WEIGHT);
         }
@@ -95,7 +99,7 @@ impl Errors {
         };
         match part {
             0 => around(0),
-            _ => (around(part) * (16 - 2) >> 4) + 2 * so_far[part - 1],
+            _ => around(part) * 7 / 8 + 2 * so_far[part - 1],
         }
     }
 
@@ -104,7 +108,7 @@ impl Errors {
     pub fn record(&mut self, col: usize, errors: Parts) {
         let (left, kept) = (self.0[col + 1], &mut self.0[col + 2]);
         for part in 0..4 {
-            kept[part] = (errors[part] * (16 - 2 * 4) + (kept[part] + left[part]) * 4) >> 4;
+            kept[part] = (10 * errors[part] + 3 * (kept[part] + left[part])) / 16;
         }
     }
 }

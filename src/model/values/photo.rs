@@ -37,8 +37,7 @@ impl ValueModel for Photo<'_> {
         actual: u64,
     ) -> u64 {
         let alphabet = self.alphabet;
-        let near: [Parts; OWN] =
-            self.neighbourhood.of(plane, at).map(|pixel| alphabet.split(pixel));
+        let near: [Parts; OWN] = alphabet.split_all(&self.neighbourhood.of::<OWN>(plane, at));
         let actual = alphabet.split(actual);
         let (mut pixel, mut errors) = ([0; 4], [0; 4]);
         for part in 0..alphabet.len() {

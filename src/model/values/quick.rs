@@ -1,101 +1,167 @@
-//! The quick value model: a few guesses without mixing, then a fixed predictor.
+//! The quick value model: three guesses by plain counters, then Rice codes for the pixel's bytes.
+
+use wide::u8x16;
 
 use super::ValueModel;
-use super::alphabet::Alphabet;
 use super::guess::equal;
-use super::linear::{clamped_gradient, half_octaves};
-use super::residual::Residuals;
-use crate::Result;
 use crate::limits::filled;
-use crate::model::counter::{Counter, digits, fold, hash};
+use crate::model::counter::{Counter, digits, fold};
+use crate::model::header::flag;
 use crate::model::plane::{N, NE, NW, Neighbourhood, Plane, W};
 use crate::model::range::Coder;
+use crate::{Layout, Result};
 
-/// After this many pixels in a row that were neither guessed nor completed, as in a photograph,
-/// only every `PATIENCE`th is tried.
-const PATIENCE: u32 = 16;
+/// When misses outweigh hits by this much, as in a photograph, guessing rests for `REST` pixels.
+const PATIENCE: u32 = 12;
+const REST: u32 = 24;
+/// A Rice quotient of this size is followed by the whole byte.
+const ESCAPE: u32 = 10;
 
-/// The value that last followed a neighbourhood, and how often in a row.
-#[derive(Clone, Copy, Default)]
-struct Memory {
-    value: u64,
-    check: u32,
-    streak: u32,
-}
-
-pub(super) struct Quick<'a> {
-    alphabet: &'a Alphabet,
-    neighbourhood: Neighbourhood,
-    memories: Vec<Memory>,
+/// One byte of a pixel that has to be coded.
+#[derive(Clone, Copy)]
+struct Lane {
     shift: u32,
-    hits: Vec<Counter>,
-    /// The last pixel with each first part, and whether the rest of the pixel follows from it.
-    completions: Vec<(u64, u8)>,
-    completed: [Counter; 16],
-    residuals: Residuals,
-    misses: u32,
+    /// A 1 in this byte and in each that always equals it.
+    spread: u64,
+    /// Whether it tends to err as the first lane does: -1 or 0.
+    follows: i8,
+    /// Sixteen times the mean of its recent folded errors.
+    mean: u32,
 }
 
-impl<'a> Quick<'a> {
-    pub fn new(alphabet: &'a Alphabet, cols: usize, count: usize) -> Result<Self> {
-        let bits = digits(count as u32).saturating_sub(1).clamp(8, 15);
+/// Which bytes of a pixel vary.
+pub(super) struct Lanes {
+    coded: Vec<Lane>,
+    constant: u64,
+}
+
+impl Lanes {
+    /// Codes, for each byte, whether it is constant or equal to the first lane's, in these pixels.
+    pub fn code(
+        coder: &mut impl Coder,
+        layout: &Layout,
+        pixels: Option<impl Iterator<Item = u64>>,
+    ) -> Self {
+        let (size, step) = (layout.bytes_per_pixel(), 1 + usize::from(layout.depth > 8));
+        let colour = layout.color.channels() > 2;
+        let lead = if colour { step } else { 0 };
+        let (mut any, mut all, mut unlike) = (0, u64::MAX, 0);
+        pixels.into_iter().flatten().for_each(|pixel| {
+            (any, all) = (any | pixel, all & pixel);
+            unlike |= pixel ^ ((pixel >> (8 * lead) & 0xFF) * (u64::MAX / 255));
+        });
+        let mut lanes = Self { coded: Vec::new(), constant: 0 };
+        for byte in std::iter::once(lead).chain((0..size).filter(|&byte| byte != lead)) {
+            let shift = 8 * byte as u32;
+            if byte != lead && flag(coder, (any ^ all) >> shift & 0xFF == 0) {
+                lanes.constant |= u64::from(coder.raw((any >> shift) as u32 & 0xFF, 8)) << shift;
+            } else if byte != lead && flag(coder, unlike >> shift & 0xFF == 0) {
+                lanes.coded[0].spread |= 1 << shift;
+            } else {
+                let follows = colour && (byte == 0 || byte == 2 * step);
+                lanes.coded.push(Lane {
+                    shift,
+                    spread: 1 << shift,
+                    follows: -i8::from(follows),
+                    mean: 64,
+                });
+            }
+        }
+        lanes
+    }
+}
+
+impl Lane {
+    /// Codes this lane's error.
+    #[inline(always)]
+    fn code(&mut self, coder: &mut impl Coder, error: i8) -> i8 {
+        let folded = u32::from((error << 1 ^ error >> 7) as u8);
+        let low_bits = (self.mean / 16 + 1).ilog2().min(7);
+        let high = coder.unary((folded >> low_bits).min(ESCAPE), ESCAPE);
+        let (high, low_bits) = if high < ESCAPE { (high, low_bits) } else { (0, 8) };
+        let folded =
+            (high << low_bits | coder.raw(folded & ((1 << low_bits) - 1), low_bits)) & 0xFF;
+        self.mean = self.mean - self.mean / 4 + 4 * folded;
+        (folded >> 1) as i8 ^ -((folded & 1) as i8)
+    }
+}
+
+pub(super) struct Quick {
+    lanes: Lanes,
+    one_bit: bool,
+    neighbourhood: Neighbourhood,
+    /// The pixel that last followed each hash of four neighbours, and whether it did so twice.
+    memories: Vec<(u64, bool)>,
+    shift: u32,
+    hits: [Counter; 256],
+    /// The last pixel with each first lane, and whether that settled it the last four times.
+    completions: [(u64, u8); 256],
+    completed: [Counter; 16],
+    misses: u32,
+    resting: u32,
+}
+
+/// For each byte, W + N - NW, kept between W and N.
+#[inline(always)]
+fn predict(near: &[u64; 4]) -> u64 {
+    let bytes = |pixel: u64| u8x16::from(u128::from(pixel).to_le_bytes());
+    let (w, n, nw) = (bytes(near[W]), bytes(near[N]), bytes(near[NW]));
+    u128::from_le_bytes((w + n - nw.max(w.min(n)).min(w.max(n))).to_array()) as u64
+}
+
+impl Quick {
+    /// A model for `count` pixels in rows of `cols`.
+    pub fn new(lanes: Lanes, layout: &Layout, (cols, count): (usize, usize)) -> Result<Self> {
+        let bits = digits(count as u32).saturating_sub(2).clamp(8, 13);
         Ok(Self {
-            alphabet,
+            lanes,
+            one_bit: layout.depth == 1,
             neighbourhood: Neighbourhood::new(cols),
-            memories: filled(Memory::default(), 1 << bits)?,
+            memories: filled((0, false), 1 << bits)?,
             shift: 64 - bits,
-            hits: vec![Counter::EVEN; 1 << 14],
-            completions: vec![(0, 0); 256],
+            hits: [Counter::EVEN; 256],
+            completions: [(0, 0); 256],
             completed: [Counter::EVEN; 16],
-            residuals: Residuals::new(),
             misses: 0,
+            resting: 0,
         })
     }
 
-    /// Codes a pixel part by part. With `complete`, its first part may settle the others.
+    /// Codes a pixel lane by lane. With `COMPLETE`, the first lane may settle the others.
     #[inline(always)]
-    fn spell(
+    fn spell<const COMPLETE: bool>(
         &mut self,
         coder: &mut impl Coder,
-        near: [u64; 4],
+        near: &[u64; 4],
         actual: u64,
-        complete: bool,
     ) -> u64 {
-        let alphabet = self.alphabet;
-        let near = near.map(|pixel| alphabet.split(pixel));
-        let given = alphabet.split(actual);
-        let (mut pixel, mut surprise) = ([0; 4], 0);
-        for part in 0..alphabet.len() {
-            if part == 1 && complete {
-                let (whole, history) = &mut self.completions[pixel[0] as usize & 255];
-                if alphabet.split(*whole)[0] == pixel[0] {
-                    let hit = self.completed[usize::from(*history)].code(coder, *whole == actual);
-                    *history = (*history << 1 | u8::from(hit)) & 15;
-                    if hit {
-                        self.misses = self.misses.saturating_sub(2);
-                        return *whole;
-                    }
-                }
+        let predicted = predict(near);
+        let Some((lead, rest)) = self.lanes.coded.split_first_mut() else { return 0 };
+        let code = |coder: &mut _, lane: &mut Lane, drift: i8| {
+            let predicted = ((predicted >> lane.shift) as i8).wrapping_add(drift & lane.follows);
+            let error = lane.code(coder, ((actual >> lane.shift) as i8).wrapping_sub(predicted));
+            (predicted.wrapping_add(error) as u8, error)
+        };
+        let (first, drift) = code(coder, lead, 0);
+        let mut pixel = self.lanes.constant | (u64::from(first) * lead.spread);
+        let (whole, history) = &mut self.completions[usize::from(first)];
+        if COMPLETE && !rest.is_empty() {
+            let hit = self.completed[usize::from(*history)].code(coder, *whole == actual);
+            *history = (*history << 1 | u8::from(hit)) & 15;
+            if hit {
+                self.misses = self.misses.saturating_sub(2);
+                return *whole;
             }
-            // Later parts are predicted as differences from the part before.
-            let level = |parts: &[i32; 4]| parts[part] - if part > 0 { parts[part - 1] } else { 0 };
-            let [w, n, nw, ne] = [W, N, NW, NE].map(|index| level(&near[index]));
-            let range = alphabet.range(part);
-            let predicted =
-                (clamped_gradient(w, n, nw) + pixel[part] - level(&pixel)).clamp(0, range - 1);
-            let activity = (w - nw).abs() + (n - nw).abs() + (n - ne).abs() + surprise;
-            let context = half_octaves(2 * activity);
-            pixel[part] =
-                self.residuals.code(coder, (part, context), (predicted, true, range), given[part]);
-            surprise = (pixel[part] - predicted).abs();
         }
-        let whole = alphabet.join(pixel);
-        self.completions[pixel[0] as usize & 255].0 = whole;
-        whole
+        for lane in rest {
+            pixel |= u64::from(code(coder, lane, drift).0) << lane.shift;
+        }
+        *whole = pixel;
+        pixel
     }
 }
 
-impl ValueModel for Quick<'_> {
+impl ValueModel for Quick {
     #[inline(always)]
     fn code(
         &mut self,
@@ -104,51 +170,38 @@ impl ValueModel for Quick<'_> {
         (at, _): (usize, usize),
         actual: u64,
     ) -> u64 {
-        self.misses += 1;
-        if self.misses > PATIENCE && self.misses < 2 * PATIENCE {
-            return self.spell(coder, self.neighbourhood.of(plane, at), actual, false);
+        let near: [u64; 4] = self.neighbourhood.of(plane, at);
+        if self.one_bit {
+            return self.hits[equal(&near, 0) as usize].code(coder, actual == 1).into();
         }
-        self.misses = self.misses.min(PATIENCE);
-        let near: [u64; 8] = self.neighbourhood.of(plane, at);
-        let small = hash([near[W], near[N], near[NE]]);
-        let large = fold(small, hash([near[NW], near[4], near[5], near[6], near[7]]));
-        let [large, small] =
-            [large, small].map(|key| ((key >> self.shift) as usize, (key >> 16) as u32 | 1));
-        let known =
-            |(place, check): (usize, u32)| Some(self.memories[place]).filter(|m| m.check == check);
-        let (first, trust) = match (known(large), known(small)) {
-            (Some(memory), _) => (memory.value, 4 + memory.streak),
-            (None, Some(memory)) => (memory.value, 1 + memory.streak.min(2)),
-            (None, None) => (near[W], 0),
-        };
-        let binary = self.alphabet.len() == 1 && self.alphabet.range(0) == 2;
-        let mut found = None;
-        for (rank, guess) in [first, near[W], near[N]].into_iter().enumerate() {
-            if rank > 0 && (binary || guess == first) || rank > 1 && guess == near[W] {
-                continue;
-            }
-            let context = (rank << 3 | trust as usize) << 8 | equal(&near, guess) as usize;
-            if self.hits[context].code(coder, guess == actual) {
-                found = Some(guess);
-                self.misses = self.misses.saturating_sub(4);
-                break;
-            }
+        if self.resting > 0 {
+            self.resting -= 1;
+            return self.spell::<false>(coder, &near, actual);
         }
-        let pixel = match found {
-            Some(pixel) => pixel,
-            None if binary && self.alphabet.join(self.alphabet.split(first)) == first => {
-                self.alphabet.join([1 - self.alphabet.split(first)[0], 0, 0, 0])
-            }
-            None => self.spell(coder, [near[W], near[N], near[NW], near[NE]], actual, true),
+        let place = (fold(fold(fold(near[W], near[N]), near[NW]), near[NE]) >> self.shift) as usize;
+        let (first, twice) = self.memories[place];
+        let mut ask = |rank: usize, guess: u64| {
+            self.hits[rank << 4 | equal(&near, guess) as usize].code(coder, guess == actual)
         };
-        for (place, check) in [large, small] {
-            let memory = &mut self.memories[place];
-            let again = memory.check == check && memory.value == pixel;
-            *memory = Memory {
-                value: pixel,
-                check,
-                streak: if again { (memory.streak + 1).min(3) } else { 0 },
-            };
+        let (pixel, guessed) = if ask(usize::from(twice), first) {
+            (first, true)
+        } else if near[W] != first && ask(2 + usize::from(near[N] == first), near[W]) {
+            (near[W], true)
+        } else if near[N] != first
+            && near[N] != near[W]
+            && ask(
+                4 + usize::from(near[N] == near[NE]) + 2 * usize::from(near[W] == near[NW]),
+                near[N],
+            )
+        {
+            (near[N], true)
+        } else {
+            (self.spell::<true>(coder, &near, actual), false)
+        };
+        self.memories[place] = (pixel, pixel == first);
+        self.misses = if guessed { self.misses.saturating_sub(2) } else { self.misses + 1 };
+        if self.misses > PATIENCE {
+            (self.misses, self.resting) = (PATIENCE - 1, REST);
         }
         pixel
     }

@@ -11,6 +11,8 @@ pub(super) const CONTEXTS: usize = 48;
 const FIRST: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32];
 /// Every symbol keeps this share of 2^15.
 const FLOOR: i16 = 4;
+/// Learning stops slowing down after this many symbols, at a step of 1/128.
+const SETTLED: u32 = 124;
 
 /// For each symbol, the starts that give it all the probability that the others can spare.
 static TARGETS: [[i16; 16]; 16] = {
@@ -37,10 +39,42 @@ static SYMBOLS: [u8; 32] = {
     table
 };
 
+/// The learnt frequencies of 16 symbols.
 #[derive(Clone, Copy)]
-struct Distribution {
+pub(super) struct Distribution {
     starts: [i16; 16],
     count: u32,
+}
+
+impl Distribution {
+    pub fn even() -> Self {
+        Self { starts: std::array::from_fn(|symbol| symbol as i16 * 2048), count: 0 }
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, symbol: usize) {
+        let starts = i16x16::from(self.starts);
+        let slowness = digits(self.count + 4) - 1;
+        self.starts = (starts + ((i16x16::from(TARGETS[symbol]) - starts) >> slowness)).into();
+        self.count += u32::from(self.count < SETTLED);
+    }
+
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl Coder, symbol: usize) -> usize {
+        let symbol = coder.symbol(symbol, &self.starts);
+        self.learn(symbol);
+        symbol
+    }
+
+    /// Codes a symbol by the mean of two distributions.
+    #[inline(always)]
+    pub fn code_with(&mut self, other: &mut Self, coder: &mut impl Coder, symbol: usize) -> usize {
+        let mean = (i16x16::from(self.starts) >> 1u32) + (i16x16::from(other.starts) >> 1u32);
+        let symbol = coder.symbol(symbol, &mean.into());
+        self.learn(symbol);
+        other.learn(symbol);
+        symbol
+    }
 }
 
 /// Adaptive distributions of errors, by part and by the size of error that is expected.
@@ -48,9 +82,7 @@ pub(super) struct Residuals(Vec<Distribution>);
 
 impl Residuals {
     pub fn new() -> Self {
-        let even =
-            Distribution { starts: std::array::from_fn(|symbol| symbol as i16 * 2048), count: 0 };
-        Self(vec![even; 4 * CONTEXTS])
+        Self(vec![Distribution::even(); 4 * CONTEXTS])
     }
 
     /// Codes a value in `0..range`. `context` rises by 2 as the expected error doubles. Errors
@@ -81,13 +113,7 @@ impl Residuals {
         let high = folded >> low_bits;
         let distribution = &mut self.0[part * CONTEXTS + context];
         let symbol = SYMBOLS.get(high as usize).map_or(15, |&symbol| usize::from(symbol));
-        let symbol = coder.symbol(symbol, &distribution.starts);
-        let starts = i16x16::from(distribution.starts);
-        let slowness = digits(distribution.count + 4) - 1;
-        distribution.starts =
-            (starts + ((i16x16::from(TARGETS[symbol]) - starts) >> slowness)).into();
-        distribution.count += u32::from(distribution.count < 252 as u32);
-
+        let symbol = distribution.code(coder, symbol);
         let (first, count) = if symbol < 15 {
             (FIRST[symbol] << low_bits, (FIRST[symbol + 1] - FIRST[symbol]).ilog2() + low_bits)
         } else {
@@ -100,8 +126,7 @@ impl Residuals {
             let count = count.min(15);
             (1 << count, count)
         };
-        let folded =
-            first + if count > 0 { coder.raw(folded.wrapping_sub(first), count) } else { 0 };
+        let folded = first + coder.raw(folded.wrapping_sub(first), count);
         let value = predicted + sign * ((folded >> 1) as i32 ^ -((folded & 1) as i32));
         if (0..range).contains(&value) { value } else { value.rem_euclid(range) }
     }

@@ -19,11 +19,13 @@ pub(super) struct Trail {
 impl Trail {
     /// The score of an offset that was just found by its neighbourhood.
     pub const FOUND: u8 = 3;
+    /// From this score on, the offset's pixel is the first guess.
+    pub const TRUSTED: u8 = 48;
     /// The score of an equation's offset.
     const EQUATION: u8 = 8;
 
     pub fn of_equation(distance: u32) -> Self {
-        Self { distance, score: Self::EQUATION as i32 as u8, from_equation: true }
+        Self { distance, score: Self::EQUATION, from_equation: true }
     }
 
     pub fn found(distance: u32) -> Self {
@@ -46,7 +48,7 @@ impl Trail {
     #[inline(always)]
     pub fn after(self, right: bool, telling: bool) -> Self {
         let gain = u8::from(telling && self.distance != 0 && self.score < 127);
-        let score = if right { self.score + gain } else { (self.score as i32 * 8 / 16) as u8 };
+        let score = if right { self.score + gain } else { self.score / 4 };
         Self { distance: self.distance, score, from_equation: false }
     }
 }
