@@ -70,3 +70,21 @@ pub(super) fn stretch(p: u16) -> i16 {
 pub(super) fn cost(p: u32) -> u64 {
     u64::from(COST[(p as usize >> 4) & 4095])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tables_agree_with_floating_point() {
+        for x in -LIMIT..=LIMIT {
+            let exact = 65536.0 / (1.0 + (-f64::from(x) / 256.0).exp());
+            assert!((f64::from(squash(x)) - exact).abs() < 1.01 && (1..65536).contains(&squash(x)));
+        }
+        for p in (520..65000).step_by(16) {
+            let share = f64::from(p) / 65536.0;
+            assert!((f64::from(stretch(p)) - 256.0 * (share / (1.0 - share)).ln()).abs() < 1.6);
+            assert!((cost(p.into()) as f64 + 256.0 * share.log2()).abs() < 1.0);
+        }
+    }
+}

@@ -277,3 +277,55 @@ impl<const LEARNS: bool> Coder for Meter<LEARNS> {
         value
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    use crate::model::fold;
+
+    /// Passes a mixture of everything a coder takes, and returns what came out.
+    fn exercise(coder: &mut impl Coder, seed: u64, count: u64) -> Vec<u32> {
+        let starts = std::array::from_fn(|symbol| (symbol * symbol * 128) as i16);
+        let step = |index| {
+            let random = (fold(fold(0, seed), index).wrapping_mul(index | 1) >> 32) as u32;
+            let p = [1, ONE - 1, (random >> 8) % (ONE - 1) + 1][index as usize % 3];
+            match random % 7 {
+                0 => coder.symbol((random >> 28) as usize, &starts) as u32,
+                1 => coder.raw(random >> 21, 11),
+                2 => coder.unary((random >> 8) % 11, 10),
+                _ => coder.bit(random >> 16 < p || random.is_multiple_of(97), p).into(),
+            }
+        };
+        (0..count).map(step).collect()
+    }
+
+    #[test]
+    fn what_is_written_is_read_and_takes_the_bytes_that_it_is_priced_at() {
+        for (seed, count) in (0..2000).map(|seed| (seed, seed % 50)).chain([(7, 50_000)]) {
+            let (mut encoder, mut meter) = (Encoder::new(), Meter::<true>::default());
+            let written = exercise(&mut encoder, seed, count);
+            let bytes = encoder.finish();
+            let mut decoder = Decoder::new(&bytes);
+            assert_eq!(exercise(&mut decoder, seed, count), written);
+            decoder.finish().unwrap();
+            exercise(&mut meter, seed, count);
+            let priced = meter.cost as usize / 256 / 8;
+            assert!(bytes.len().abs_diff(priced) <= 4 + priced / 100);
+        }
+    }
+
+    #[test]
+    fn a_stream_must_be_neither_short_nor_long() {
+        let mut encoder = Encoder::new();
+        exercise(&mut encoder, 1, 500);
+        let bytes = encoder.finish();
+        let refusal = |bytes: &[u8]| {
+            let mut decoder = Decoder::new(bytes);
+            exercise(&mut decoder, 1, 500);
+            decoder.finish().unwrap_err().to_string()
+        };
+        assert!(refusal(&bytes[..20]).contains("ends too early"));
+        assert!(refusal(&bytes.repeat(9)).contains("left over"));
+    }
+}

@@ -43,3 +43,21 @@ pub(super) fn split_off<'a>(plane: &Plane<'a>) -> (Plane<'a>, Vec<Record>) {
         records.push(Record { at, source, rows: len as u32, cols: plane.cols as u32 });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_repeat_is_that_of_trying_every_shift() {
+        for pattern in 0..1u32 << 10 {
+            let bytes: Vec<u8> = (0..10).map(|row| (pattern >> row & 1) as u8).collect();
+            let length = |shift: usize| {
+                (shift..10).rev().take_while(|&row| bytes[row] == bytes[row - shift]).count()
+            };
+            let (len, shift) = longest_repeat(&Plane { bytes: &bytes, size: 1, cols: 1 }, 10);
+            assert_eq!(Some(len), (1..10).map(length).max());
+            assert!(len == 0 || length(shift) == len);
+        }
+    }
+}

@@ -17,7 +17,7 @@ const PATCH_CELLS: usize = 2048;
 const PATCH_COLS: usize = 96;
 /// The photo model is faster, and wins unless it is this many percent larger: than the light model
 /// on the sample, and than the full model on the whole image.
-const LIGHT_ALLOWANCE: usize = 10;
+const LIGHT_ALLOWANCE: usize = 2;
 const FULL_ALLOWANCE: usize = 4;
 /// In the smooth parts of a photograph, the search overrates records of fewer cells than this.
 const SMALL_RECORD: u32 = 96;

@@ -61,8 +61,8 @@ fn sixteen_bits_beat_png_and_widened_samples_cost_no_more_than_eight() {
 
 #[test]
 fn dithering_stays_small() {
-    assert_at_most(size(&gray(320, 240, ordered_dither)), 0);
-    assert_at_most(size(&diffused_dither(320, 240)), 0);
+    assert_at_most(size(&gray(320, 240, ordered_dither)), 1000);
+    assert_at_most(size(&diffused_dither(320, 240)), 4400);
 }
 
 #[test]
@@ -70,17 +70,17 @@ fn gradients_stay_small() {
     let linear = rgb(400, 300, |x, y| {
         [(x * 255 / 399) as u8, (y * 255 / 299) as u8, ((x + 2 * y) / 4) as u8]
     });
-    assert_at_most(size(&linear), 0);
+    assert_at_most(size(&linear), 2300);
     let radial = rgb(400, 300, |x, y| {
         let radius = (x.abs_diff(170).pow(2) + y.abs_diff(120).pow(2)).isqrt();
         [(255 - radius * 3 / 4) as u8, (200 - radius / 2) as u8, (radius / 3) as u8]
     });
-    assert_at_most(size(&radial), 0);
+    assert_at_most(size(&radial), 8200);
 }
 
 #[test]
 fn anti_aliased_text_stays_small() {
-    assert_at_most(size(&smooth_text()), 0);
+    assert_at_most(size(&smooth_text()), 4400);
 }
 
 #[test]

@@ -30,9 +30,5 @@ fn png_size(image: &Image) -> usize {
 
 #[track_caller]
 fn assert_at_most(size: usize, bound: usize) {
-    eprintln!("{} {size} {bound}", std::panic::Location::caller()); //DBG
-    assert!(
-        size <= bound || std::env::var_os("DBG").is_some(),
-        "{size} bytes are more than {bound}"
-    );
+    assert!(size <= bound, "{size} bytes are more than {bound}");
 }

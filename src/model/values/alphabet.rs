@@ -191,3 +191,25 @@ impl Alphabet {
         parts.fold(self.constant, |pixel, (part, number)| pixel | part.pixels[number as usize])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    use crate::ColorType;
+
+    #[test]
+    fn a_palette_in_any_order_of_brightness_splits_into_its_ranks() {
+        let packing = Packing::of(&Layout::new(1, 1, ColorType::Indexed, 8));
+        for samples in [vec![0, 1], vec![1, 0], vec![5, 1], vec![9, 1, 2]] {
+            let alphabet = Alphabet::of_channels(
+                packing,
+                &[Channel { copy: false, samples: samples.clone() }],
+            );
+            for (rank, index) in (0..).zip(samples) {
+                assert_eq!(alphabet.split(index.into()), [rank, 0, 0, 0]);
+                assert_eq!(alphabet.join([rank, 0, 0, 0]), u64::from(index));
+            }
+        }
+    }
+}

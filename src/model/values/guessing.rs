@@ -3,6 +3,8 @@
 use super::ValueModel;
 use super::alphabet::Alphabet;
 use super::guess::{Guessed, Guesser, MAX_GUESSES};
+use super::novelty::Novelty;
+use super::photo::Photo;
 use super::sketch::Sketcher;
 use super::spell::Speller;
 use crate::Result;
@@ -14,10 +16,10 @@ use crate::model::range::Coder;
 const SINGLE_PART_GUESSES: usize = 5;
 
 /// What codes a pixel that was not guessed.
-enum Fallback {
+enum Fallback<'a> {
     /// There are two values, so it is the other one.
     Other,
-    Light(Box<Sketcher>),
+    Light(Box<Sketcher>, Box<Photo<'a>>),
     Full(Box<Speller>),
 }
 
@@ -25,7 +27,8 @@ pub(super) struct Guessing<'a> {
     alphabet: &'a Alphabet,
     guesser: Guesser,
     guessed: Guessed,
-    fallback: Fallback,
+    fallback: Fallback<'a>,
+    novelty: Novelty,
 }
 
 impl<'a> Guessing<'a> {
@@ -37,13 +40,17 @@ impl<'a> Guessing<'a> {
         } else if full {
             (guesses, Fallback::Full(Box::new(Speller::new(cols, count, alphabet.len())?)))
         } else {
-            (guesses, Fallback::Light(Box::new(Sketcher::new())))
+            (
+                guesses,
+                Fallback::Light(Box::new(Sketcher::new()), Box::new(Photo::new(alphabet, cols)?)),
+            )
         };
         Ok(Self {
             alphabet,
             guesser: Guesser::new(full, (cols, count), guesses)?,
             guessed: Guessed::default(),
             fallback,
+            novelty: Novelty::new(cols)?,
         })
     }
 }
@@ -61,8 +68,9 @@ impl ValueModel for Guessing<'_> {
         place: (usize, usize),
         actual: u64,
     ) -> u64 {
-        let Self { alphabet, guesser, guessed, fallback } = self;
+        let Self { alphabet, guesser, guessed, fallback, novelty } = self;
         guesser.code(coder, plane, place, guessed, actual);
+        let mut new = false;
         let pixel = guessed.pixel.unwrap_or_else(|| match fallback {
             Fallback::Other => {
                 // Left of the first pixel is a 0, which may be neither value.
@@ -73,9 +81,18 @@ impl ValueModel for Guessing<'_> {
                     .map(|number| number == 0);
                 values[usize::from(second.unwrap_or_else(|| flag(coder, actual == values[1])))]
             }
-            Fallback::Light(sketcher) => sketcher.code(coder, alphabet, guessed, actual),
+            Fallback::Light(_, photo) if novelty.is_high(place.1) && !alphabet.is_list() => {
+                new = true;
+                photo.predict(coder, &guessed.near, place.1, actual)
+            }
+            Fallback::Light(sketcher, _) => {
+                let pixel;
+                (pixel, new) = sketcher.code(coder, alphabet, guessed, actual);
+                pixel
+            }
             Fallback::Full(speller) => speller.code(coder, alphabet, (guessed, place.1), actual),
         });
+        novelty.note(place.1, new);
         guesser.learn(plane, place, guessed, pixel);
         pixel
     }

@@ -5,6 +5,7 @@ mod description;
 pub(super) mod guess;
 mod guessing;
 mod linear;
+mod novelty;
 mod photo;
 mod quick;
 mod residual;

@@ -26,18 +26,18 @@ impl<'a> Photo<'a> {
             residuals: Residuals::new(),
         })
     }
-}
 
-impl ValueModel for Photo<'_> {
-    fn code(
+    /// Codes a pixel in column `col` that has these neighbours.
+    #[inline(never)]
+    pub fn predict(
         &mut self,
         coder: &mut impl Coder,
-        plane: &Plane<'_>,
-        (at, col): (usize, usize),
+        near: &[u64; OWN],
+        col: usize,
         actual: u64,
     ) -> u64 {
         let alphabet = self.alphabet;
-        let near: [Parts; OWN] = alphabet.split_all(&self.neighbourhood.of::<OWN>(plane, at));
+        let near: [Parts; OWN] = alphabet.split_all(near);
         let actual = alphabet.split(actual);
         let (mut pixel, mut errors) = ([0; 4], [0; 4]);
         for part in 0..alphabet.len() {
@@ -53,5 +53,18 @@ impl ValueModel for Photo<'_> {
         }
         self.errors.record(col, errors);
         alphabet.join(pixel)
+    }
+}
+
+impl ValueModel for Photo<'_> {
+    #[inline(always)]
+    fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        plane: &Plane<'_>,
+        (at, col): (usize, usize),
+        actual: u64,
+    ) -> u64 {
+        self.predict(coder, &self.neighbourhood.of(plane, at), col, actual)
     }
 }

@@ -47,6 +47,7 @@ impl Sketcher {
         }
     }
 
+    /// Codes a pixel, and tells whether it is new: whether no earlier colour completed it.
     #[inline(never)]
     pub fn code(
         &mut self,
@@ -54,14 +55,14 @@ impl Sketcher {
         alphabet: &Alphabet,
         guessed: &Guessed,
         actual: u64,
-    ) -> u64 {
+    ) -> (u64, bool) {
         let near: [Parts; 6] = alphabet.split_all(&guessed.near);
         let (given, mut pixel) = (alphabet.split(actual), [0; 4]);
         if alphabet.len() > 0 {
             pixel[0] = self.first_part(coder, alphabet, &near, given[0]);
         }
         if alphabet.len() < 2 {
-            return alphabet.join(pixel);
+            return (alphabet.join(pixel), true);
         }
         let list = &mut self.completions[pixel[0] as usize & 255];
         let mut found = None;
@@ -99,7 +100,7 @@ impl Sketcher {
             list.pixels[place + 1] = list.pixels[place];
         }
         list.pixels[0] = whole;
-        whole
+        (whole, found.is_none())
     }
 
     /// Smooth areas are coded by their error; edges and lists of colours by the value's two digits.
