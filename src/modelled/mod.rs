@@ -86,6 +86,8 @@ impl Job<'_> {
         };
         let mut survey = Survey::new(top)?;
         let gridless = survey.search(None, &tuning, self.threads)?;
+        // Where the search left most cells free, a grid would too.
+        let grids = if 2 * gridless.free() > top.cells() { 0 } else { grids };
         let grids = survey.grids(&gridless.records, grids);
         let rivals = parallel::map(self.threads, grids, |grid| {
             whole(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?)
