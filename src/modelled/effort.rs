@@ -26,7 +26,7 @@ impl Recipe {
         // The slower the value model, the less time counts beside size.
         let (values, coding, time_charge) = match level {
             1 | 2 => (values::Coding::Quick, equations::Coding::Quick, 24),
-            3..=6 => (values::Coding::Light, equations::Coding::Light, 13),
+            3..=6 => (values::Coding::Light, equations::Coding::Light, 20),
             _ => (values::Coding::Full, equations::Coding::Full, 5),
         };
         let (pace, grids) = match level {

@@ -83,9 +83,9 @@ impl Guesser {
         // Larger tables would gain a few bytes in a thousand, and miss the cache.
         let (judge, memory_bits) = if full {
             let shape = Shape { contexts: 11, direct: 0, groups: 3, sets: 3 * 128, rate: 4 };
-            (Judge::Full(Net::new(shape, (bits + 3).clamp(12, 19))?), (bits + 1).clamp(8, 17))
+            (Judge::Full(Net::new(shape, (bits + 3).clamp(12, 19))?), (bits + 1).clamp(8, 16))
         } else {
-            (Judge::Light(Votes::new((bits + 2).clamp(12, 17), 9)?), bits.clamp(8, 16))
+            (Judge::Light(Votes::new((bits + 2).clamp(12, 16), 9)?), bits.clamp(8, 14))
         };
         Ok(Self {
             neighbourhood: Neighbourhood::new(cols),
@@ -138,23 +138,20 @@ impl Guesser {
         let tracked_other = other.pixel(plane, at).unwrap_or(near[W]);
         guessed.trails[1] = (other, tracked_other);
 
-        let (mut running, mut done, mut known, mut settled) = (0, 0, 0, 0);
-        let mut recall = [[near[W]; 2]; 3];
-        guessed.recalled = 0;
-        for index in (0..3).rev() {
-            running = near[done..ORDERS[index]].iter().copied().fold(running, fold);
-            (guessed.hashes[index], done) = (running, ORDERS[index]);
-            let memory = &self.memories[(running >> self.shift) as usize];
-            if memory.check == check(running) {
-                known |= 1 << index;
-                settled |= u64::from(memory.values[0] == memory.values[1]) << index;
-                recall[index] = memory.values;
-                if index == 0 {
-                    guessed.recalled = at - memory.at as usize;
-                }
-            }
-        }
-        let ([r12, r4, r2], hashes) = (recall, guessed.hashes);
+        // No branch comes between the three loads, so that their cache misses overlap.
+        let h2 = near[..ORDERS[2]].iter().copied().fold(0, fold);
+        let h4 = near[ORDERS[2]..ORDERS[1]].iter().copied().fold(h2, fold);
+        let hashes = [near[ORDERS[1]..].iter().copied().fold(h4, fold), h4, h2];
+        let recall = |hash: u64| {
+            let memory = self.memories[(hash >> self.shift) as usize];
+            (memory, u32::from(memory.check == check(hash)))
+        };
+        let ((m12, k12), (m4, k4), (m2, k2)) = (recall(hashes[0]), recall(h4), recall(h2));
+        let (r12, r4, r2) = (m12.values, m4.values, m2.values);
+        let known = k12 | k4 << 1 | k2 << 2;
+        let same = |[newer, older]: [u64; 2]| u32::from(newer == older);
+        let settled = u64::from(known & (same(r12) | same(r4) << 1 | same(r2) << 2));
+        (guessed.hashes, guessed.recalled) = (hashes, k12 as usize * (at - m12.at as usize));
         let proposals: [u64; SOURCES] = [
             r12[0],
             r4[0],

@@ -13,7 +13,7 @@ use crate::model::plane::{Plane, W};
 use crate::model::range::Coder;
 
 /// A pixel of one part is cheaper to spell, so that fewer guesses pay.
-const SINGLE_PART_GUESSES: usize = 5;
+const SINGLE_PART_GUESSES: usize = 4;
 
 /// What codes a pixel that was not guessed.
 enum Fallback<'a> {
