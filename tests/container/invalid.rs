@@ -1,4 +1,4 @@
-//! One file in `corpus/invalid` for each rejection rule of the container and the plain coding.
+//! One file in `corpus/invalid` for each rejection rule of the specification.
 
 use sscodec::Error;
 
@@ -19,6 +19,10 @@ fn rules() -> Vec<(&'static str, &'static str, Vec<u8>)> {
     let streams = |scale, values: &[u8]| {
         let chunks = vec![(b'E', vec![0]), (b'V', values.to_vec())];
         Forged { header: header(2, 1, GRAY_8, scale), chunks, ..two_pixels() }.join()
+    };
+    let modelled = |(width, height), equations: &[u8], values: &[u8]| {
+        let chunks = vec![(b'E', equations.to_vec()), (b'V', values.to_vec())];
+        Forged { header: header(width, height, GRAY_8, 1), chunks, ..two_pixels() }.join()
     };
     let mut swapped = two_pixels();
     swapped.chunks.reverse();
@@ -61,6 +65,16 @@ fn rules() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("contradiction", "contradict", chunk(b'C', &[2, 0, 0, 97, 0, 1, 98])),
         ("undetermined", "undetermined", chunk(b'Q', &[0])),
         ("samples-checksum", "samples have the checksum", chunk(b'C', &[1, 0, 0, 98])),
+        ("equation-coding", "equation coding 3", modelled((2, 1), &[3], b"\0\0aa")),
+        ("value-coding", "value coding 5", streams(1, b"\x05\0aa")),
+        ("stream-short", "ends too early", streams(1, b"\0a")),
+        ("stream-long", "left over", streams(1, b"\0\0\0\0\0\0\0\0\0\0aa")),
+        // From zero bytes, a range decoder reads nothing but ones, and raw bits that are zeros.
+        ("grid", "grid does not fit", modelled((2, 1), &[0, 1], b"\0\0aa")),
+        ("source", "no earlier cell", modelled((1, 2), &[0, 0], b"\0\0a")),
+        ("alphabet", "sample that is out of range", streams(1, &[3, 0])),
+        ("band-height", "height of the bands", streams(1, &[0x80, 1, 0, 0, 0])),
+        ("band-crossing", "joins two bands", modelled((256, 512), &[0, 0], &[0x80, 0, 1, 0, 0, 0, 0, 0, 0])),
     ]
 }
 
@@ -74,7 +88,7 @@ fn each_invalid_file_fails_for_its_own_rule() {
         assert!(error.to_string().contains(message), "{path}: {error}");
         let typed = match name {
             "magic" => matches!(error, Error::NotSses),
-            "version-newer" | "critical-chunk" => matches!(error, Error::Unsupported(_)),
+            "version-newer" | "critical-chunk" | "equation-coding" | "value-coding" => matches!(error, Error::Unsupported(_)),
             _ => matches!(error, Error::Corrupt(_)),
         };
         assert!(typed, "{path}: {error:?}");
@@ -123,4 +137,13 @@ fn the_scale_must_divide_columns_and_rows() {
     }
     let plain = two_pixels().with_header(header(2, 1, GRAY_8, 0));
     assert!(refusal(&plain.join()).contains("scale of a plain file"));
+}
+
+#[test]
+fn a_stream_may_end_up_to_eight_bytes_before_what_is_read() {
+    for padding in 0..=8 {
+        let values = [&[0][..], &vec![0; padding], b"aa"].concat();
+        let file = Forged { chunks: vec![(b'E', vec![0]), (b'V', values)], ..two_pixels() };
+        assert_eq!(decode(&file.join()).unwrap().samples(), b"aa");
+    }
 }

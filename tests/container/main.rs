@@ -3,6 +3,7 @@
 mod damage;
 mod explain;
 mod forge;
+mod golden;
 mod invalid;
 mod limits;
 mod round_trip;
