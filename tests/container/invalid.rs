@@ -88,7 +88,9 @@ fn each_invalid_file_fails_for_its_own_rule() {
         assert!(error.to_string().contains(message), "{path}: {error}");
         let typed = match name {
             "magic" => matches!(error, Error::NotSses),
-            "version-newer" | "critical-chunk" | "equation-coding" | "value-coding" => matches!(error, Error::Unsupported(_)),
+            "version-newer" | "critical-chunk" | "equation-coding" | "value-coding" => {
+                matches!(error, Error::Unsupported(_))
+            }
             _ => matches!(error, Error::Corrupt(_)),
         };
         assert!(typed, "{path}: {error:?}");
