@@ -105,7 +105,7 @@ fn simple_split_and_shorten_cover_with_short_special_pieces() {
         for _ in 0..24 {
             let whole = special(&mut random, k, size, (short_side(k), longest));
             let split = if longest <= short_side(k + 1) { simple_split } else { shorten };
-            let pieces = split(vec![whole], k, &mut reducer).unwrap();
+            let pieces = split(vec![whole], k, short_side(k), &mut reducer).unwrap();
             assert!(pieces.iter().all(|&e| e.side() <= 2 << (4 * k) && is_special(e, k, size)));
             assert_covers(whole, &pieces, size);
         }

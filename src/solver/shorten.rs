@@ -22,7 +22,7 @@ pub(super) fn solve(system: &System) -> Result<UnionFind> {
     solve_from_level(system, if heavy { 2 } else { 1 })
 }
 
-/// Runs the recursion from `level` upwards, which leaves sides of at most 2 * 16^level. Halving
+/// Runs the recursion from `level` upwards, which leaves sides under 4 * 16^level. Halving
 /// then does the work of the levels below: at level 0 it is exactly SimpleSplit and Reduce.
 pub(super) fn solve_from_level(system: &System, level: u32) -> Result<UnionFind> {
     let is_short = |strip: &&Strip| strip.rows.min(strip.cols) <= short_side(level);
@@ -39,7 +39,8 @@ pub(super) fn solve_from_level(system: &System, level: u32) -> Result<UnionFind>
     if !long.is_empty() {
         let mut reducer = Reducer::new(system)?;
         let long = reducer.reduce(long)?;
-        let pieces = split_and_recurse(long, level - 1, &mut reducer)?;
+        // Halving covers sides just under twice the short ones in the same number of rounds.
+        let pieces = split_and_recurse(long, level - 1, 2 * short_side(level) - 1, &mut reducer)?;
         reserve(&mut short, pieces.len())?;
         short.extend(pieces.into_iter().map(Rectangles::from));
     }
@@ -48,25 +49,37 @@ pub(super) fn solve_from_level(system: &System, level: u32) -> Result<UnionFind>
     halving::solve(system, short)
 }
 
-/// Algorithm 1. Turns k-special, type-acyclic equations into equivalent ones that are also k-short.
+/// Algorithm 1. Turns k-special, type-acyclic equations into equivalent ones that are also k-short,
+/// or have sides up to `longest` if the caller can take more.
 ///
 /// Its last Reduce is left to what follows, since SimpleSplit reduces what it is about to halve, and
 /// the final halving puts all it gets into a union-find.
-pub(super) fn shorten(equations: Vec<Typed>, k: u32, reducer: &mut Reducer) -> Result<Vec<Typed>> {
+pub(super) fn shorten(
+    equations: Vec<Typed>,
+    k: u32,
+    longest: u32,
+    reducer: &mut Reducer,
+) -> Result<Vec<Typed>> {
     if equations.is_empty() {
         return Ok(equations);
     }
     debug_assert!(equations.iter().all(|equation| equation.is_special(k, reducer.cols())));
     probe::reached(k);
-    let pieces = split_and_recurse(equations, k, reducer)?;
-    simple_split(pieces, k, reducer)
+    let pieces = split_and_recurse(equations, k, short_side(k + 1), reducer)?;
+    simple_split(pieces, k, longest, reducer)
 }
 
-/// The first half of Algorithm 1: returns E1 and F, which are (k+1)-short.
-fn split_and_recurse(equations: Vec<Typed>, k: u32, reducer: &mut Reducer) -> Result<Vec<Typed>> {
+/// The first half of Algorithm 1: returns E1, which is (k+1)-short, and F, with sides up to
+/// `longest`.
+fn split_and_recurse(
+    equations: Vec<Typed>,
+    k: u32,
+    longest: u32,
+    reducer: &mut Reducer,
+) -> Result<Vec<Typed>> {
     let (short, special) = special_split(equations, k, reducer.cols())?;
     let special = reducer.reduce(special)?;
-    let mut pieces = shorten(special, k + 1, reducer)?;
+    let mut pieces = shorten(special, k + 1, longest, reducer)?;
     reserve(&mut pieces, short.len())?;
     pieces.extend(short);
     Ok(pieces)

@@ -6,7 +6,8 @@ use super::typed::Typed;
 use crate::Result;
 use crate::limits::reserve;
 
-/// Turns k-special, (k+1)-short equations into equivalent k-special, k-short ones.
+/// Turns k-special, (k+1)-short equations into equivalent k-special ones with sides up to
+/// `longest`, which in the paper is that of a k-short equation, and here may be more.
 ///
 /// The paper cuts each into up to 1,024 pieces at once. Here sides are halved, at most five times,
 /// with a Reduce in between, so that there are never more pieces than a small multiple of the
@@ -14,31 +15,29 @@ use crate::limits::reserve;
 pub(super) fn simple_split(
     equations: Vec<Typed>,
     k: u32,
+    longest: u32,
     reducer: &mut Reducer,
 ) -> Result<Vec<Typed>> {
     let cols = reducer.cols();
     debug_assert!(equations.iter().all(|e| e.is_short(k + 1) && e.is_special(k, cols)));
     let (mut short, mut long) = (Vec::new(), Vec::new());
+    let mut file = |equation: Typed, long: &mut Vec<Typed>| {
+        probe::count(k as usize + 1);
+        let list = if equation.side() <= longest { &mut short } else { long };
+        reserve(list, 1).map(|()| list.push(equation))
+    };
     for equation in equations {
-        file(equation, k, &mut short, &mut long)?;
+        file(equation, &mut long)?;
     }
     while !long.is_empty() {
         for equation in reducer.reduce(std::mem::take(&mut long))? {
             for piece in quarters(equation, k, cols) {
-                file(piece, k, &mut short, &mut long)?;
+                file(piece, &mut long)?;
             }
         }
     }
     debug_assert!(short.iter().all(|equation| equation.is_special(k, cols)));
     Ok(short)
-}
-
-fn file(equation: Typed, k: u32, short: &mut Vec<Typed>, long: &mut Vec<Typed>) -> Result<()> {
-    probe::count(k as usize + 1);
-    let list = if equation.is_short(k) { short } else { long };
-    reserve(list, 1)?;
-    list.push(equation);
-    Ok(())
 }
 
 /// Four k-special equations of about half the side, one in each corner, that cover a k-special
