@@ -1,4 +1,42 @@
-//! A lossless image codec that stores an image as a system of square-submatrix equations.
+//! A lossless image codec for images that repeat in two dimensions: tile maps, pixel art,
+//! screenshots and pages of text.
+//!
+//! A `.sses` file holds equations that say "this square equals that square", and one value for each
+//! group of pixels that they tie together. The encoder finds the equations, and the decoder solves
+//! them in time linear in equations plus pixels.
+//!
+//! ```
+//! use sscodec::{ColorType, DecodeOptions, Effort, EncodeOptions, Image, Layout};
+//!
+//! let tiles = (0..256 * 256).map(|at: u32| (at % 16 * 7 + at / 256 % 16 * 3) as u8);
+//! let image = Image::new(Layout::new(256, 256, ColorType::Gray, 8), tiles.collect())?;
+//!
+//! let mut options = EncodeOptions::default();
+//! options.effort = Effort::SMALLEST;
+//! let file = sscodec::encode(&image, &options)?;
+//! assert!(file.len() < 300);
+//! assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?, image);
+//! # Ok::<(), sscodec::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | compress and decompress | [`encode`] and [`decode`], or [`encode_to`] and [`decode_from`] |
+//! | bound what a stranger's file can cost | [`Limits`] |
+//! | look inside a file | [`read_layout`], [`inspect`], [`explain`] |
+//! | work with equations and macro schemes | [`system`], [`text`], [`pack`], [`unpack`] |
+//! | read and write PNG, GIF, WebP and others | the module `files` |
+//! | open `.sses` files with the `image` crate | the module `image_crate` |
+//!
+//! No input makes a function panic. Every failure is an [`Error`].
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `image` | The modules `files` and `image_crate`. |
+//! | `html` | The interactive page of an [`Explanation`]. |
+//! | `cli` (default) | Both, and the `sscodec` program. |
 
 mod bits;
 mod container;

@@ -89,10 +89,12 @@ impl Job<'_> {
         // Where the search left most cells free, a grid would too.
         let grids = if 2 * gridless.free() > top.cells() { 0 } else { grids };
         let grids = survey.grids(&gridless.records, grids);
-        let rivals = parallel::map(self.threads, grids, |grid| {
-            whole(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?)
+        let choices = [None].into_iter().chain(grids.into_iter().map(Some)).collect();
+        let mut trials = parallel::map(self.threads, choices, |grid| match grid {
+            None => whole(gridless.clone()),
+            Some(grid) => whole(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?),
         });
-        let best = cheapest(whole(gridless)?, rivals)?;
+        let best = cheapest(trials.remove(0)?, trials)?;
         let vary = |best: Trial, survey: &Survey<'_>, variants: &[Variant]| {
             let rivals =
                 parallel::map(self.threads, variants.to_vec(), |(value_weight, time_charge)| {

@@ -17,7 +17,37 @@ fn small_files() -> Vec<Vec<u8>> {
         options.effort = Effort::new(level).unwrap();
         sscodec::encode(&stripes, &options).unwrap()
     }));
+    files.extend(golden_of_each_coding());
     files
+}
+
+/// Each coding of values and of equations, a list of colours, and a scale.
+fn golden_of_each_coding() -> impl Iterator<Item = Vec<u8>> {
+    let names = "gray-1-raw gray-2-quick gray-2-photo rgb-8-light indexed-2-full two-colours-light scale-3 one-row-full";
+    names.split(' ').map(|name| std::fs::read(format!("corpus/golden/{name}.sses")).unwrap())
+}
+
+#[test]
+fn a_flipped_stream_under_a_mended_file_checksum_never_gives_other_pixels() {
+    for file in golden_of_each_coding() {
+        let (image, pieces) = (decode(&file).unwrap(), Forged::split(&file));
+        let (mut refused, mut harmless) = (0, 0);
+        for chunk in pieces.chunks.len() - 2..pieces.chunks.len() {
+            for at in 0..pieces.chunks[chunk].1.len().min(300) {
+                let mut pieces = pieces.clone();
+                pieces.chunks[chunk].1[at] ^= 1 << (at % 8);
+                match decode(&pieces.join()) {
+                    Ok(decoded) => {
+                        assert!(decoded == image);
+                        harmless += 1;
+                    }
+                    Err(_) => refused += 1,
+                }
+            }
+        }
+        // Only the last bits of a stream may not matter.
+        assert!(refused > 10 * harmless, "{refused} refused, {harmless} harmless");
+    }
 }
 
 #[track_caller]

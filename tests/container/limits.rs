@@ -6,7 +6,7 @@ use sscodec::system::solve;
 use sscodec::{ColorType, DecodeOptions, Error, Layout, Limit, Limits, Solver};
 
 use crate::forge::{Forged, header, varints};
-use crate::{GRAY_8, both_codings, counting, decode, refusal, representation, two_pixels};
+use crate::{GRAY_8, RGB_8, both_codings, counting, decode, refusal, representation, two_pixels};
 
 /// The limit that refuses the input, and what the input asked for.
 #[track_caller]
@@ -180,5 +180,18 @@ fn very_many_large_overlapping_equations_decode() {
     let layout = Layout::new(SIDE, SIDE, ColorType::Gray, 1);
     let file = sscodec::pack(&layout, &representation([SIDE; 2], &equations, &assignments));
     let image = decode(&file.unwrap()).unwrap();
-    assert!(image.samples().iter().zip(0..).all(|(&got, at)| color(at / SIDE, at) == got.into()));
+    assert!(
+        image.samples().iter().zip(0..).all(|(&got, at)| color(at / SIDE, at) == u32::from(got))
+    );
+}
+
+#[test]
+fn a_huge_modelled_matrix_with_no_data_is_refused() {
+    for (equations, values) in (0..3).flat_map(|one| (0..5).map(move |other| (one, other))) {
+        for equations in [vec![equations], vec![equations, 0x5a, 0xa4]] {
+            let chunks = vec![(b'E', equations), (b'V', vec![values, 0x5a, 0xa5])];
+            let file = Forged { header: header(16384, 16384, RGB_8, 1), chunks, ..two_pixels() };
+            assert!(matches!(decode(&file.join()), Err(Error::Corrupt(_))));
+        }
+    }
 }
