@@ -9,16 +9,18 @@ use crate::{Result, Solver};
 
 /// With fewer free cells than this, the time that the photo model saves does not matter.
 const MIN_PHOTO_CELLS: usize = 1 << 15;
-/// Free cells that come in shorter spans than this, on average, are no photograph.
+/// Free cells that are the minority, and come in shorter spans than this, are no photograph.
 const MIN_PHOTO_SPAN: usize = 24;
 /// The sample that the two models compete on: this many patches of this many cells and columns.
 const PATCHES: usize = 6;
 const PATCH_CELLS: usize = 2048;
 const PATCH_COLS: usize = 96;
-/// The photo model is faster, and wins unless it is this many percent larger: than the light model
-/// on the sample, and than the full model on the whole image.
-const LIGHT_ALLOWANCE: usize = 2;
-const FULL_ALLOWANCE: usize = 4;
+/// The photo model's size on the sample, in percent of the light model's: below the first figure the
+/// light model is not tried on the whole image, and from the second on the photo model is not.
+const SURELY_PHOTO: usize = 102;
+const SURELY_OTHER: usize = 160;
+/// The photo model is faster, and wins unless it is this many percent larger.
+const ALLOWANCE: usize = 4;
 /// In the smooth parts of a photograph, the search overrates records of fewer cells than this.
 const SMALL_RECORD: u32 = 96;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
@@ -36,11 +38,12 @@ fn with_solution<R>(
     work(&Solved { system: &system, components: &components, records: &equations.records })
 }
 
-/// Whether the free cells are mostly a photograph, judged by coding patches around some of them.
-fn is_photo(job: &Job<'_>, solved: &Solved<'_>, free: usize) -> Result<bool> {
+/// The photo model's size in percent of the light model's, on patches around some free cells.
+fn photo_share(job: &Job<'_>, solved: &Solved<'_>, free: usize) -> Result<usize> {
     let (plane, rows) = (&job.plane, job.plane.rows());
-    if solved.free_spans(0..rows).count() * MIN_PHOTO_SPAN.min(plane.cols) > free {
-        return Ok(false);
+    let spans = solved.free_spans(0..rows).count();
+    if 2 * free < plane.cells() && spans * MIN_PHOTO_SPAN.min(plane.cols) > free {
+        return Ok(SURELY_OTHER);
     }
     let cols = PATCH_COLS.min(plane.cols);
     let height = (PATCH_CELLS / cols).min(rows);
@@ -59,7 +62,7 @@ fn is_photo(job: &Job<'_>, solved: &Solved<'_>, free: usize) -> Result<bool> {
             values::encode((coding, job.layout), (&sample, solved), sample.rows(), 1)
                 .map(|stream| stream.len())
         };
-        Ok(size(Coding::Photo)? * 100 < size(Coding::Light)? * (100 + LIGHT_ALLOWANCE))
+        Ok(size(Coding::Photo)? * 100 / size(Coding::Light)?)
     })
 }
 
@@ -117,9 +120,12 @@ pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: Coding) -> Res
         Coding::Quick => 2 * BAND_CELLS,
         _ => MIN_PHOTO_CELLS,
     };
-    let photo = free >= enough && with_solution(&equations, |solved| is_photo(job, solved, free))?;
-    if !photo || coding == Coding::Quick {
-        return write(job, equations, coding, photo);
+    let share = match free >= enough {
+        true => with_solution(&equations, |solved| photo_share(job, solved, free))?,
+        false => SURELY_OTHER,
+    };
+    if share >= SURELY_OTHER || coding == Coding::Quick {
+        return write(job, equations, coding, share < SURELY_OTHER);
     }
     let mut best = write(job, equations.clone(), Coding::Photo, true)?;
     let mut fewer = equations.clone();
@@ -127,10 +133,10 @@ pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: Coding) -> Res
     if (equations.records.len() - fewer.records.len()) * 1024 > free {
         best = std::cmp::min_by_key(best, write(job, fewer, Coding::Photo, true)?, size);
     }
-    if coding == Coding::Full {
-        let full = write(job, equations, coding, false)?;
-        if size(&full) * (100 + FULL_ALLOWANCE) < size(&best) * 100 {
-            return Ok(full);
+    if coding == Coding::Full || share >= SURELY_PHOTO {
+        let other = write(job, equations, coding, false)?;
+        if size(&other) * (100 + ALLOWANCE) < size(&best) * 100 {
+            return Ok(other);
         }
     }
     Ok(best)

@@ -6,6 +6,7 @@ use super::guess::{Guessed, Guesser, MAX_GUESSES};
 use super::novelty::Novelty;
 use super::photo::Photo;
 use super::sketch::Sketcher;
+use super::slope::{Asked, Slopes};
 use super::spell::Speller;
 use crate::Result;
 use crate::model::header::flag;
@@ -27,6 +28,7 @@ pub(super) struct Guessing<'a> {
     alphabet: &'a Alphabet,
     guesser: Guesser,
     guessed: Guessed,
+    slopes: Slopes,
     fallback: Fallback<'a>,
     novelty: Novelty,
 }
@@ -49,6 +51,7 @@ impl<'a> Guessing<'a> {
             alphabet,
             guesser: Guesser::new(full, (cols, count), guesses)?,
             guessed: Guessed::default(),
+            slopes: Slopes::new(count)?,
             fallback,
             novelty: Novelty::new(cols)?,
         })
@@ -68,32 +71,53 @@ impl ValueModel for Guessing<'_> {
         place: (usize, usize),
         actual: u64,
     ) -> u64 {
-        let Self { alphabet, guesser, guessed, fallback, novelty } = self;
+        let Self { alphabet, guesser, guessed, slopes, fallback, novelty } = self;
+        let (leading, mut asked) = (slopes.lead(), None);
+        if leading {
+            asked = slopes.ask(
+                coder,
+                alphabet,
+                (&guesser.neighbourhood.of(plane, place.0), &[]),
+                actual,
+            );
+            if let Some(asked @ Asked { pixel: Some(pixel), .. }) = &asked {
+                slopes.learn(alphabet, asked, *pixel);
+                return *pixel;
+            }
+        }
         guesser.code(coder, plane, place, guessed, actual);
-        let mut new = false;
-        let pixel = guessed.pixel.unwrap_or_else(|| match fallback {
-            Fallback::Other => {
-                // Left of the first pixel is a 0, which may be neither value.
-                let values = [0, 1].map(|number| alphabet.join([number, 0, 0, 0]));
-                let second = values
-                    .iter()
-                    .position(|&value| value == guessed.near[W])
-                    .map(|number| number == 0);
-                values[usize::from(second.unwrap_or_else(|| flag(coder, actual == values[1])))]
-            }
-            Fallback::Light(_, photo) if novelty.is_high(place.1) && !alphabet.is_list() => {
-                new = true;
-                photo.predict(coder, &guessed.near, place.1, actual)
-            }
-            Fallback::Light(sketcher, _) => {
-                let pixel;
-                (pixel, new) = sketcher.code(coder, alphabet, guessed, actual);
-                pixel
-            }
-            Fallback::Full(speller) => speller.code(coder, alphabet, (guessed, place.1), actual),
-        });
-        novelty.note(place.1, new);
+        if guessed.pixel.is_none() && !leading && !matches!(fallback, Fallback::Other) {
+            asked = slopes.ask(coder, alphabet, (&guessed.near, guessed.wrong()), actual);
+        }
+        let col = place.1;
+        let (pixel, new) =
+            match (guessed.pixel.or(asked.as_ref().and_then(|asked| asked.pixel)), fallback) {
+                (Some(pixel), _) => (pixel, false),
+                (_, Fallback::Other) => {
+                    (other_value(coder, alphabet, guessed.near[W], actual), false)
+                }
+                (_, Fallback::Light(_, photo)) if novelty.is_high(col) && !alphabet.is_list() => {
+                    (photo.predict(coder, &guessed.near, col, actual), true)
+                }
+                (_, Fallback::Light(sketcher, _)) => {
+                    sketcher.code(coder, alphabet, guessed, actual)
+                }
+                (_, Fallback::Full(speller)) => {
+                    (speller.code(coder, alphabet, (guessed, col), actual), true)
+                }
+            };
+        if let Some(asked) = &asked {
+            slopes.learn(alphabet, asked, pixel);
+        }
+        novelty.note(col, new);
         guesser.learn(plane, place, guessed, pixel);
         pixel
     }
+}
+
+/// Codes a pixel that is not `left`, in an alphabet of two values.
+fn other_value(coder: &mut impl Coder, alphabet: &Alphabet, left: u64, actual: u64) -> u64 {
+    let [first, second] = [0, 1].map(|number| alphabet.join([number, 0, 0, 0]));
+    // Left of the first pixel is a 0, which may be neither value.
+    if left == first || left != second && flag(coder, actual == second) { second } else { first }
 }

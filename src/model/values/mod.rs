@@ -11,6 +11,7 @@ mod quick;
 mod residual;
 mod scan;
 mod sketch;
+mod slope;
 mod spell;
 mod stream;
 mod trail;
