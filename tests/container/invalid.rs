@@ -70,9 +70,9 @@ fn rules() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("stream-short", "ends too early", streams(1, b"\0a")),
         ("stream-long", "left over", streams(1, b"\0\0\0\0\0\0\0\0\0\0aa")),
         // From zero bytes, a range decoder reads nothing but ones, and raw bits that are zeros.
-        ("grid", "grid does not fit", modelled((2, 1), &[0, 1], b"\0\0aa")),
+        ("grid", "grid does not fit", modelled((2, 1), &[0, 0xff, 0xff, 0xff, 0xff, 1], b"\0\0aa")),
         ("source", "no earlier cell", modelled((1, 2), &[0, 0], b"\0\0a")),
-        ("alphabet", "sample that is out of range", streams(1, &[3, 0])),
+        ("alphabet", "sample that is out of range", streams(1, &[&[3][..], &[0; 32]].concat())),
         ("band-height", "height of the bands", streams(1, &[0x80, 1, 0, 0, 0])),
         ("band-crossing", "joins two bands", modelled((256, 512), &[0, 0], &[0x80, 0, 1, 0, 0, 0, 0, 0, 0])),
     ]
