@@ -70,7 +70,7 @@ fn gradients_stay_small() {
     let linear = rgb(400, 300, |x, y| {
         [(x * 255 / 399) as u8, (y * 255 / 299) as u8, ((x + 2 * y) / 4) as u8]
     });
-    assert_at_most(size(&linear), 2300);
+    assert_at_most(size(&linear), 600);
     let radial = rgb(400, 300, |x, y| {
         let radius = (x.abs_diff(170).pow(2) + y.abs_diff(120).pow(2)).isqrt();
         [(255 - radius * 3 / 4) as u8, (200 - radius / 2) as u8, (radius / 3) as u8]
