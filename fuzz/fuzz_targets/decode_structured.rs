@@ -2,15 +2,29 @@
 //! solvers agree on which. Such files get past the container, to the models and the solver.
 #![no_main]
 
+use std::sync::LazyLock;
+
 use arbitrary::Arbitrary;
 use sscodec::Error;
 use sscodec_fuzz::forge::{Forged, header};
-use sscodec_fuzz::{Case, check_other_readers, decode_twice};
+use sscodec_fuzz::{check_other_readers, decode_twice};
+
+/// The golden files that are small enough to decode quickly: every coding and pixel format.
+static GOLDEN: LazyLock<Vec<Forged>> = LazyLock::new(|| {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../corpus/golden");
+    let index = std::fs::read_to_string(format!("{folder}/index.tsv")).unwrap();
+    let names = index.lines().skip(1).filter_map(|line| line.split('\t').next());
+    let files = names.map(|name| std::fs::read(format!("{folder}/{name}")).unwrap());
+    files
+        .filter(|file| file.len() < 3000 && decode_twice(file).is_ok())
+        .map(|file| Forged::split(&file))
+        .collect()
+});
 
 /// A valid file, and changes to it.
 #[derive(Arbitrary, Debug)]
 struct Input {
-    case: Case,
+    golden: u8,
     first: Edit,
     more: Vec<Edit>,
 }
@@ -75,8 +89,8 @@ fn actual_checksum(error: &Error) -> Option<u32> {
 }
 
 libfuzzer_sys::fuzz_target!(|input: Input| {
-    let Input { case, first, more } = input;
-    let mut file = Forged::split(&sscodec::encode(&case.image, &case.options).unwrap());
+    let Input { golden, first, more } = input;
+    let mut file = GOLDEN[usize::from(golden) % GOLDEN.len()].clone();
     std::iter::once(first).chain(more).for_each(|edit| edit.apply(&mut file));
 
     let mut decoded = decode_twice(&file.join());

@@ -32,8 +32,9 @@ impl<'a> Arbitrary<'a> for Case {
 
         let zoom = if rarely(input)? { input.int_in_range(2..=5)? } else { 1 };
         let frames = if rarely(input)? { input.int_in_range(1..=3)? } else { 0 };
-        let cols = input.int_in_range(1..=MAX_SIDE / zoom)?;
-        let frame_rows = input.int_in_range(1..=MAX_SIDE / zoom)?;
+        let side = if rarely(input)? { MAX_SIDE } else { MAX_SIDE / 3 };
+        let cols = input.int_in_range(1..=side / zoom)?;
+        let frame_rows = input.int_in_range(1..=side / zoom)?;
         let layout = layout(input, cols * zoom, frame_rows * zoom, frames)?;
 
         let rows = frame_rows * layout.frames();

@@ -93,3 +93,20 @@ impl UnionFind {
         self.parents
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranks_rise_only_when_equals_meet() {
+        let (mut pairs, mut chain) = (UnionFind::new(256).unwrap(), UnionFind::new(256).unwrap());
+        for step in (0..8).map(|level| 1 << level) {
+            (0..256)
+                .step_by(2 * step)
+                .for_each(|cell| assert!(pairs.union(cell, cell + step as u32)));
+        }
+        (1..256).for_each(|cell| assert!(chain.union(cell, cell - 1)));
+        assert_eq!([pairs, chain].map(|sets| sets.ranks.into_iter().max()), [Some(8), Some(1)]);
+    }
+}
