@@ -1,20 +1,21 @@
-"""The section "Codings 3 and 4: light and full": a guesser with a fallback."""
+"""The section "Codings 3 and 4: light and full": slopes and a guesser, with a fallback."""
 
 from abc import abstractmethod
 
 from alphabet import Alphabet, ColourList
 from grid import Grid
-from guesser import Guesser, Trail
+from guesser import Fallback, Guesser, Trail
 from halving import Halving
 from model import Model
 from photo import Photo
 from range_decoder import RangeDecoder
 from rectangles import Rectangle
 from sketch import Sketch
+from slopes import Slopes
 
 
 class Guessed(Model):
-    """A model that starts with a guesser."""
+    """A model that starts with slopes and a guesser."""
 
     def __init__(
         self, decoder: RangeDecoder, grid: Grid, alphabet: Alphabet, count: int, full: bool
@@ -24,6 +25,7 @@ class Guessed(Model):
         self.alphabet = alphabet
         tries = 1 if alphabet.ranges == [2] else 4 if len(alphabet.ranges) == 1 else 6
         self.guesser = Guesser(decoder, grid, count, tries, full)
+        self.slopes = Slopes(decoder, alphabet, count)
 
     def begin_record(self, record: Rectangle) -> None:
         """Sets the trails of the record's columns."""
@@ -33,7 +35,22 @@ class Guessed(Model):
 
     def pixel(self) -> int:
         """Reads the next word."""
-        return self.guesser.read(self.fallback)
+        if self.slopes.leading:
+            word = self.slopes.read(self.grid.near(), [])
+            if word is None:
+                word = self.guess(self.fallback)
+        else:
+            word = self.guess(self._slope_or_fallback if self.guesser.tries > 1 else self.fallback)
+        self.slopes.learn(word)
+        return word
+
+    def guess(self, fallback: Fallback) -> int:
+        """Reads a word that no leading slope has found."""
+        return self.guesser.read(fallback)
+
+    def _slope_or_fallback(self, near: list[int], wrong: list[int]) -> int:
+        word = self.slopes.read(near, wrong)
+        return self.fallback(near, wrong) if word is None else word
 
     @abstractmethod
     def fallback(self, near: list[int], wrong: list[int]) -> int:
@@ -61,12 +78,12 @@ class Light(Guessed):
         self.novelty = 0
         self.new = False
 
-    def pixel(self) -> int:
-        """Reads the next word, and tracks how many nearby words were new."""
+    def guess(self, fallback: Fallback) -> int:
+        """Reads the word, and tracks how many nearby words were new."""
         col = self.grid.col
         self.novelty = (self.last + self.shares[col]) // 2
         self.new = False
-        word = super().pixel()
+        word = super().guess(fallback)
         self.last = self.shares[col] = self.novelty * 7 // 8 + 32 * self.new
         return word
 
