@@ -26,7 +26,8 @@ impl Recipe {
         // The slower the value model, the less time counts beside size.
         let (values, coding, time_charge) = match level {
             1 | 2 => (values::Coding::Quick, equations::Coding::Quick, 24),
-            3..=6 => (values::Coding::Light, equations::Coding::Light, 20),
+            3..=5 => (values::Coding::Light, equations::Coding::Light, 40),
+            6 => (values::Coding::Light, equations::Coding::Light, 13),
             _ => (values::Coding::Full, equations::Coding::Full, 5),
         };
         let (pace, grids) = match level {
