@@ -46,7 +46,7 @@ impl Pace {
         blocks: &[8],
         anchors: 1,
         depth: (2, 2),
-        guesses: 6,
+        guesses: 4,
         finalists: 0,
         slack: 0,
         row_worth: 48,
