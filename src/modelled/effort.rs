@@ -18,6 +18,8 @@ pub(super) struct Recipe {
     /// Further searches: with the estimated costs of values, and with the value model's own.
     pub estimated: &'static [Variant],
     pub measured: &'static [Variant],
+    /// Whether the default effort is tried too. Its models learn faster, and may win on small files.
+    pub tries_default: bool,
 }
 
 impl Recipe {
@@ -49,6 +51,7 @@ impl Recipe {
             grids,
             estimated,
             measured,
+            tries_default: level >= 8,
         }
     }
 

@@ -14,7 +14,7 @@ use crate::model::equations::Equations;
 use crate::model::values::{Coding, Solved};
 use crate::search::{Survey, Tuning};
 use crate::system::{Components, System, solve};
-use crate::{DecodeOptions, EncodeOptions, Image, Layout, Result, model, parallel};
+use crate::{DecodeOptions, Effort, EncodeOptions, Image, Layout, Result, model, parallel};
 
 /// Trials compete with a quarter of the search's charge for time, which is in 1/256 bit.
 const TIME_DISCOUNT: u64 = 4 * 256;
@@ -39,6 +39,12 @@ struct Trial {
     streams: [Vec<u8>; 2],
     /// The size in bits, with a charge for the time that free cells take.
     score: u64,
+}
+
+impl Trial {
+    fn bytes(&self) -> u64 {
+        self.streams.iter().map(|stream| stream.len() as u64).sum()
+    }
 }
 
 /// One image being encoded.
@@ -71,7 +77,7 @@ impl Job<'_> {
 
     /// Searches without a grid, then with the grids and variants of the recipe, and keeps the best.
     fn best_trial(&self) -> Result<Trial> {
-        let Recipe { tuning, values, grids, estimated, measured } = self.recipe;
+        let Recipe { tuning, values, grids, estimated, measured, .. } = self.recipe;
         // Rows that repeat at the end need no search, and would mislead the choice of a grid.
         let (top, repeats) = repeats::split_off(&self.plane);
         let whole = |mut equations: Equations| {
@@ -126,8 +132,12 @@ pub(crate) fn encode(image: &Image, options: &EncodeOptions) -> Result<Streams<V
         true => job.best_trial()?,
         false => job.trial(job.no_equations(), job.recipe.values)?,
     };
+    if job.recipe.tries_default && options.equations {
+        let rival = Job { recipe: Recipe::of(Effort::default()), ..job }.best_trial()?;
+        trial = std::cmp::min_by_key(trial, rival, Trial::bytes);
+    }
     let raw_bits = (plane.cells() * layout.color.channels()) as u64 * u64::from(layout.depth);
-    if (trial.streams[0].len() + trial.streams[1].len()) as u64 > raw_bits / 8 + 3 {
+    if trial.bytes() > raw_bits / 8 + 3 {
         trial = job.trial(job.no_equations(), Coding::Raw)?;
     }
     let [equations, values] = trial.streams;

@@ -12,14 +12,17 @@ fn options(level: u8, threads: usize) -> EncodeOptions {
 }
 
 #[test]
-fn each_effort_comes_back_and_each_model_is_smaller_than_the_one_before() {
+fn each_effort_comes_back_and_higher_ones_are_smaller() {
+    let (mut default, mut smallest) = (0, 0);
     for image in [sample("tile-map"), sample("window"), smooth_text()] {
         let sizes =
             [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|level| encode(&image, &options(level, 1)).len());
         assert_at_most(sizes[0], png_size(&image) * 2 / 3);
         assert_at_most(sizes[4], sizes[0] - 1);
-        assert_at_most(sizes[8], sizes[4] - 1);
+        assert_at_most(sizes[8], sizes[4]);
+        (default, smallest) = (default + sizes[4], smallest + sizes[8]);
     }
+    assert_at_most(smallest, default * 92 / 100);
 }
 
 #[test]

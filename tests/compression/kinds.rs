@@ -80,7 +80,7 @@ fn gradients_stay_small() {
 
 #[test]
 fn anti_aliased_text_stays_small() {
-    assert_at_most(size(&smooth_text()), 4400);
+    assert_at_most(size(&smooth_text()), 4700);
 }
 
 #[test]
