@@ -25,6 +25,8 @@ STRONGEST = ["oxipng", "webp-max", "jxl-e9"]
 # The peers that times are compared with.
 CLOCKS = {"jxl-e7": "JPEG XL", "webp": "WebP"}
 DEFAULT, NO_EQUATIONS = "effort 5", "no equations"
+# The efforts between these lie too close to them for labels of their own.
+LABELLED_EFFORTS = {"1", "5", "9"}
 # Where a label goes, in points from its dot, for the codecs that tend to lie close together.
 LABEL_PLACES = {
     "webp": ((-4, 2), "right"),
@@ -133,7 +135,7 @@ def print_report(results):
     efforts = [codec for codec in codecs if codec.startswith("effort ")]
     print_table(
         ["bytes over the best of oxipng, webp-max and jxl-e9", *folders],
-        [results.row(codec, codec, "bytes", STRONGEST) for codec in codecs],
+        [row for codec in codecs if any((row := results.row(codec, codec, "bytes", STRONGEST))[1:])],
     )
     print_table(
         ["our time over the peer's", *folders],
@@ -189,11 +191,12 @@ def plot(results, path):
                 continue
             color = "#c2185b" if is_ours(codec) else "#37474f"
             panel.plot(*point, "x" if codec == NO_EQUATIONS else "o", color=color, markersize=4)
-            offset, align = LABEL_PLACES.get(codec, ((4, 3), "left"))
+            label, (offset, align) = codec, LABEL_PLACES.get(codec, ((4, 3), "left"))
             if codec.startswith("effort "):
                 curve.append(point)
-                offset, align = (-3, -9), "right"
-            label = codec.removeprefix("effort ")
+                label, offset, align = codec.removeprefix("effort "), (-3, -9), "right"
+                if label not in LABELLED_EFFORTS:
+                    continue
             panel.annotate(label, point, offset, textcoords="offset points", ha=align, color=color)
         panel.plot(*zip(*curve), color="#c2185b", linewidth=1, label="sscodec, by effort")
         panel.margins(0.2, 0.1)
