@@ -14,6 +14,12 @@ pub(super) fn hash<const N: usize>(values: [u64; N]) -> u64 {
     values.into_iter().fold(0, fold)
 }
 
+/// The bits of a hash that a table entry keeps to know its context by. An empty entry has 0.
+#[inline(always)]
+pub(super) fn check(hash: u64) -> u32 {
+    (hash >> 16) as u32 | 1
+}
+
 /// The number of binary digits of `value`.
 #[inline(always)]
 pub(crate) fn digits(value: u32) -> u32 {

@@ -25,7 +25,7 @@ pub(super) struct Recipe {
 impl Recipe {
     pub fn of(effort: Effort) -> Self {
         let level = effort.level();
-        // The slower the value model, the less time counts beside size.
+        // The charge for decoding time is highest around the default, and low where size comes first.
         let (values, coding, time_charge) = match level {
             1 | 2 => (values::Coding::Quick, equations::Coding::Quick, 24),
             3..=5 => (values::Coding::Light, equations::Coding::Light, 40),

@@ -37,8 +37,6 @@ pub(crate) struct Decoded {
 struct Trial {
     equations: Equations,
     streams: [Vec<u8>; 2],
-    /// The size in bits, with a charge for the time that free cells take.
-    score: u64,
 }
 
 impl Trial {
@@ -65,14 +63,10 @@ impl Job<'_> {
         Equations::none(self.plane.rows() as u32, self.plane.cols as u32)
     }
 
-    fn trial(&self, equations: Equations, coding: Coding) -> Result<Trial> {
-        let (equations, streams, free) = values::encode(self, equations, coding)?;
-        let bits = 8 * (streams[0].len() + streams[1].len()) as u64;
-        Ok(Trial {
-            equations,
-            streams,
-            score: bits + free * self.recipe.tuning.time_charge as u64 / TIME_DISCOUNT,
-        })
+    /// A trial's size in bits, with a charge for the time that its free cells take.
+    fn score(&self, trial: &Trial) -> u64 {
+        let charge = trial.equations.free() as u64 * self.recipe.tuning.time_charge as u64;
+        8 * trial.bytes() + charge / TIME_DISCOUNT
     }
 
     /// Searches without a grid, then with the grids and variants of the recipe, and keeps the best.
@@ -83,11 +77,11 @@ impl Job<'_> {
         let whole = |mut equations: Equations| {
             equations.rows = self.plane.rows() as u32;
             equations.records.extend(&repeats);
-            self.trial(equations, values)
+            values::encode(self, equations, values)
         };
         let cheapest = |best: Trial, rivals: Vec<Result<Trial>>| {
             rivals.into_iter().try_fold(best, |best, rival| {
-                rival.map(|rival| if rival.score < best.score { rival } else { best })
+                rival.map(|rival| std::cmp::min_by_key(best, rival, |trial| self.score(trial)))
             })
         };
         let mut survey = Survey::new(top)?;
@@ -130,7 +124,7 @@ pub(crate) fn encode(image: &Image, options: &EncodeOptions) -> Result<Streams<V
     let job = Job { layout, plane, recipe: Recipe::of(options.effort), threads: options.threads };
     let mut trial = match options.equations {
         true => job.best_trial()?,
-        false => job.trial(job.no_equations(), job.recipe.values)?,
+        false => values::encode(&job, job.no_equations(), job.recipe.values)?,
     };
     if job.recipe.tries_default && options.equations {
         let rival = Job { recipe: Recipe::of(Effort::default()), ..job }.best_trial()?;
@@ -138,7 +132,7 @@ pub(crate) fn encode(image: &Image, options: &EncodeOptions) -> Result<Streams<V
     }
     let raw_bits = (plane.cells() * layout.color.channels()) as u64 * u64::from(layout.depth);
     if trial.bytes() > raw_bits / 8 + 3 {
-        trial = job.trial(job.no_equations(), Coding::Raw)?;
+        trial = values::encode(&job, job.no_equations(), Coding::Raw)?;
     }
     let [equations, values] = trial.streams;
     Ok(Streams { scale: scale as u32, equations, values })

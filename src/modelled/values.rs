@@ -1,6 +1,6 @@
 //! Chooses how the value stream is coded: by which model, and in how many bands.
 
-use super::Job;
+use super::{Job, Trial};
 use crate::model::Plane;
 use crate::model::equations::{Equations, Record};
 use crate::model::values::{self, Coding, Solved};
@@ -20,7 +20,7 @@ const PATCH_COLS: usize = 96;
 const SURELY_PHOTO: usize = 102;
 const SURELY_OTHER: usize = 160;
 /// The photo model is faster, and wins unless it is this many percent larger.
-const ALLOWANCE: usize = 4;
+const ALLOWANCE: u64 = 4;
 /// In the smooth parts of a photograph, the search overrates records of fewer cells than this.
 const SMALL_RECORD: u32 = 96;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
@@ -88,14 +88,7 @@ fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
     })
 }
 
-/// Equations, the two streams that code them and their values, and the number of free cells.
-type Written = (Equations, [Vec<u8>; 2], u64);
-
-fn size((_, streams, _): &Written) -> usize {
-    streams[0].len() + streams[1].len()
-}
-
-fn write(job: &Job<'_>, mut equations: Equations, coding: Coding, banded: bool) -> Result<Written> {
+fn write(job: &Job<'_>, mut equations: Equations, coding: Coding, banded: bool) -> Result<Trial> {
     let rows = job.plane.rows();
     let band_rows = if banded { cut_into_bands(&mut equations) } else { None };
     let values = with_solution(&equations, |solved| {
@@ -106,13 +99,12 @@ fn write(job: &Job<'_>, mut equations: Equations, coding: Coding, banded: bool) 
             job.threads,
         )
     })?;
-    let (streams, free) =
-        ([equations.encode(job.recipe.tuning.coding)?, values], equations.free() as u64);
-    Ok((equations, streams, free))
+    let streams = [equations.encode(job.recipe.tuning.coding)?, values];
+    Ok(Trial { equations, streams })
 }
 
 /// Writes both streams, with `coding` for the values unless they are a photograph.
-pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: Coding) -> Result<Written> {
+pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: Coding) -> Result<Trial> {
     let free = equations.free();
     // The quick model has no faster rival, but gets bands.
     let enough = match coding {
@@ -131,11 +123,11 @@ pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: Coding) -> Res
     let mut fewer = equations.clone();
     fewer.records.retain(|record| record.rows * record.cols >= SMALL_RECORD);
     if (equations.records.len() - fewer.records.len()) * 1024 > free {
-        best = std::cmp::min_by_key(best, write(job, fewer, Coding::Photo, true)?, size);
+        best = std::cmp::min_by_key(best, write(job, fewer, Coding::Photo, true)?, Trial::bytes);
     }
     if coding == Coding::Full || share >= SURELY_PHOTO {
         let other = write(job, equations, coding, false)?;
-        if size(&other) * (100 + ALLOWANCE) < size(&best) * 100 {
+        if other.bytes() * (100 + ALLOWANCE) < best.bytes() * 100 {
             return Ok(other);
         }
     }

@@ -3,7 +3,7 @@
 use super::trail::Trail;
 use crate::Result;
 use crate::limits::filled;
-use crate::model::counter::{Counter, digits, fold};
+use crate::model::counter::{Counter, check, digits, fold};
 use crate::model::net::{Net, Question, Shape};
 use crate::model::plane::{N, NE, NEAR, NN, NW, Neighbourhood, Plane, W, WW};
 use crate::model::range::Coder;
@@ -282,11 +282,6 @@ impl Guesser {
         }
         self.trails[col + 1] = trail;
     }
-}
-
-#[inline(always)]
-fn check(hash: u64) -> u32 {
-    (hash >> 16) as u32 | 1
 }
 
 /// A mask of the values that equal `value`.

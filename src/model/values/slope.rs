@@ -3,7 +3,7 @@
 use super::alphabet::{Alphabet, Parts};
 use crate::Result;
 use crate::limits::filled;
-use crate::model::counter::{Counter, digits, fold};
+use crate::model::counter::{Counter, check, digits, fold};
 use crate::model::plane::{N, NE, NEAR, NW, W};
 use crate::model::range::Coder;
 
@@ -45,11 +45,6 @@ pub(super) struct Asked {
 #[inline(always)]
 fn pack(parts: Parts) -> u64 {
     parts.iter().rev().fold(0, |all, &part| all << 16 | part as u64)
-}
-
-#[inline(always)]
-fn check(hash: u64) -> u32 {
-    (hash >> 16) as u32 | 1
 }
 
 impl Slopes {
