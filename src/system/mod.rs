@@ -21,6 +21,7 @@ mod enlarge;
 mod equations;
 mod error;
 mod macro_scheme;
+mod reach;
 mod representation;
 mod validity;
 

@@ -1,6 +1,6 @@
 //! Equations plus character assignments, and the one matrix that they describe.
 
-use super::{Cell, Components, System, SystemError, solve};
+use super::{Cell, Components, System, SystemError, reach, solve};
 use crate::limits::{filled, reserve};
 use crate::{Result, Solver};
 
@@ -105,6 +105,9 @@ impl Representation {
         width: usize,
         put: impl Fn(u64, &mut [T]),
     ) -> Result<Vec<T>> {
+        if let Some(fault) = reach::fault_of(self) {
+            return Err(fault.into());
+        }
         let components = solve(&self.system, solver)?;
         // Canonical assignments need no check, and so no array with an entry per cell.
         let assigned = self.assignments.iter().map(|assignment| assignment.cell);

@@ -12,6 +12,9 @@ use crate::solver::sorted_by_key;
 
 /// The first cell from which no chain of copies leads to an explicit symbol.
 pub(super) fn first_unreachable(scheme: &MacroScheme) -> Result<Option<Cell>> {
+    if let Some(cell) = super::reach::unreachable_in(scheme) {
+        return Ok(Some(cell));
+    }
     let system = scheme.as_representation().system();
     let (rows, cols) = (system.rows() as usize, system.cols() as usize);
     let grids = Grid::one_per_size(scheme, rows, cols)?;
