@@ -54,8 +54,19 @@ pub fn read_layout(mut file: &[u8], limits: &Limits) -> Result<Layout> {
 ///
 /// # Errors
 /// As [`decode`].
-pub fn unpack(mut file: &[u8], options: &DecodeOptions) -> Result<(Layout, Representation)> {
-    let Opened { image, stored, .. } = open(&mut file, options)?;
+pub fn unpack(file: &[u8], options: &DecodeOptions) -> Result<(Layout, Representation)> {
+    unpack_from(file, options)
+}
+
+/// As [`unpack`], but reads the file from `reader`, and no further than its first fault.
+///
+/// # Errors
+/// As [`decode_from`].
+pub fn unpack_from(
+    mut reader: impl Read,
+    options: &DecodeOptions,
+) -> Result<(Layout, Representation)> {
+    let Opened { image, stored, .. } = open(&mut reader, options)?;
     let representation = stored.into_representation(&image, options)?;
     Ok((image.into_parts().0, representation))
 }

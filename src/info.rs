@@ -1,6 +1,7 @@
 //! What a file holds, in numbers.
 
 use std::fmt;
+use std::io::Read;
 
 use crate::decode::{Opened, Stored, open};
 use crate::{DecodeOptions, Layout, Result, Sizes};
@@ -86,6 +87,14 @@ impl Info {
 ///
 /// # Errors
 /// As [`decode`](crate::decode).
-pub fn inspect(mut file: &[u8], options: &DecodeOptions) -> Result<Info> {
-    Ok(Info::of(&open(&mut file, options)?))
+pub fn inspect(file: &[u8], options: &DecodeOptions) -> Result<Info> {
+    inspect_from(file, options)
+}
+
+/// As [`inspect`], but reads the file from `reader`, and no further than its first fault.
+///
+/// # Errors
+/// As [`decode_from`](crate::decode_from).
+pub fn inspect_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Info> {
+    Ok(Info::of(&open(&mut reader, options)?))
 }

@@ -61,11 +61,11 @@ pub mod system;
 pub mod text;
 
 pub use container::{MAGIC, Sizes};
-pub use decode::{decode, decode_from, read_layout, unpack};
+pub use decode::{decode, decode_from, read_layout, unpack, unpack_from};
 pub use encode::{encode, encode_to, pack};
 pub use error::{Error, Result};
-pub use explain::{Explanation, explain};
-pub use info::{Coding, Info, inspect};
+pub use explain::{Explanation, explain, explain_from};
+pub use info::{Coding, Info, inspect, inspect_from};
 pub use limits::{Limit, Limits};
 pub use options::{DecodeOptions, Effort, EncodeOptions, Solver};
 pub use raster::{Animation, ColorType, Delay, Image, Layout, MetadataChunk};

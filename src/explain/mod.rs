@@ -4,6 +4,8 @@ mod marks;
 #[cfg(feature = "html")]
 mod page;
 
+use std::io::Read;
+
 use marks::{FREE, LEFT_EDGE, Marked, TOP_EDGE};
 
 use crate::decode::{Stored, open};
@@ -43,8 +45,16 @@ pub struct Explanation {
 ///
 /// # Errors
 /// As [`decode`](crate::decode).
-pub fn explain(mut file: &[u8], options: &DecodeOptions) -> Result<Explanation> {
-    let opened = open(&mut file, options)?;
+pub fn explain(file: &[u8], options: &DecodeOptions) -> Result<Explanation> {
+    explain_from(file, options)
+}
+
+/// As [`explain`], but reads the file from `reader`, and no further than its first fault.
+///
+/// # Errors
+/// As [`decode_from`](crate::decode_from).
+pub fn explain_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Explanation> {
+    let opened = open(&mut reader, options)?;
     let (info, pixels) = (Info::of(&opened), marks::unmarked(&opened.image)?);
     let mut explanation = Explanation { info, stored: opened.stored, pixels };
     explanation.mark()?;
