@@ -4,8 +4,8 @@ use std::io::{Cursor, Write};
 
 use image::codecs::bmp::BmpDecoder;
 
-use super::reading::{field, span};
-use super::{Format, Reading, Writing, metadata, pixels};
+use super::bytes::{field, span};
+use super::{Export, Format, Import, metadata, pixels};
 use crate::{ColorType, Error, Image, Layout, Result};
 
 /// The length of the file header, which the bitmap header follows.
@@ -78,16 +78,16 @@ impl Header {
     }
 }
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
     let header = Header::parse(bytes)?;
     // Run-length coding can skip any number of pixels.
     let per_byte =
         if matches!(header.compression, UNCOMPRESSED | BIT_FIELDS) { 8 } else { u64::MAX };
-    reading.admit_stored([header.width, header.height.unsigned_abs()], bytes.len(), per_byte)?;
-    keep_metadata(bytes, &header, reading)?;
+    import.admit_stored([header.width, header.height.unsigned_abs()], bytes.len(), per_byte)?;
+    keep_metadata(bytes, &header, import)?;
     let data = bytes.get(number(bytes, 10)? as usize..).ok_or_else(|| Format::Bmp.truncated())?;
     if matches!(header.bits, 1 | 2 | 4 | 8) {
-        return read_indexed(bytes, &header, data, reading);
+        return read_indexed(bytes, &header, data, import);
     }
     if header.compression == BIT_FIELDS {
         let masks = if header.len >= INFO + 16 { 4 } else { 3 };
@@ -98,15 +98,15 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
             }
         }
     }
-    let (mut layout, mut samples) = reading.decode(BmpDecoder::new(Cursor::new(bytes)))?;
+    let (mut layout, mut samples) = import.decode(BmpDecoder::new(Cursor::new(bytes)))?;
     if header.bits == 32 && header.compression == UNCOMPRESSED {
         // Officially the fourth byte is padding, but many programs keep alpha in it.
         let data = &data[..data.len().min(4 * layout.pixels() as usize)];
         let varies = |from: u8| data.chunks_exact(4).any(|pixel| pixel[3] != from);
         if varies(0) && varies(255) {
-            reading.notice("the fourth byte of each pixel is kept as alpha");
+            import.notice("the fourth byte of each pixel is kept as alpha");
             layout.color = ColorType::Rgba;
-            samples = reading.samples(&layout)?;
+            samples = import.samples(&layout)?;
             let stride = 4 * layout.width as usize;
             for (y, row) in data.chunks_exact(stride).enumerate() {
                 let y = if header.height < 0 { y } else { layout.height as usize - 1 - y };
@@ -115,21 +115,16 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
             samples.chunks_exact_mut(4).for_each(|pixel| pixel.swap(0, 2));
         }
     }
-    reading.finish(layout, samples)
+    import.finish(layout, samples)
 }
 
 /// The `image` crate gives colours only, so it gets a palette in which each index is its own grey.
-fn read_indexed(
-    bytes: &[u8],
-    header: &Header,
-    data: &[u8],
-    reading: &mut Reading,
-) -> Result<Image> {
+fn read_indexed(bytes: &[u8], header: &Header, data: &[u8], import: &mut Import) -> Result<Image> {
     let colors = 1 << header.bits;
     let mut disguised = Header { len: INFO, colors, ..*header }.to_bytes(data.len());
     disguised.extend((0..colors).flat_map(|index| [index as u8; 4]));
     disguised.extend(data);
-    let (gray, samples) = reading.decode(BmpDecoder::new(Cursor::new(disguised)))?;
+    let (gray, samples) = import.decode(BmpDecoder::new(Cursor::new(disguised)))?;
     let indices = pixels::convert(&gray, &samples, ColorType::Gray, 8)?.into_owned();
 
     let table = bytes.get(FILE_HEADER + header.len..bytes.len() - data.len()).unwrap_or_default();
@@ -140,14 +135,14 @@ fn read_indexed(
         .map(|entry| [entry[2], entry[1], entry[0], 255])
         .collect();
     let layout = Layout { color: ColorType::Indexed, depth: header.bits as u8, palette, ..gray };
-    reading.finish(layout, indices)
+    import.finish(layout, indices)
 }
 
-fn keep_metadata(bytes: &[u8], header: &Header, reading: &mut Reading) -> Result<()> {
+fn keep_metadata(bytes: &[u8], header: &Header, import: &mut Import) -> Result<()> {
     let number = |at| number(bytes, FILE_HEADER + at);
     if header.len >= INFO {
         let density = [number(24)?, number(28)?].map(|value| f64::from(value as i32));
-        reading.keep_density(density, Some(1.0))?;
+        import.keep_density(density, Some(1.0))?;
     }
     if header.len < V4 {
         return Ok(());
@@ -155,30 +150,30 @@ fn keep_metadata(bytes: &[u8], header: &Header, reading: &mut Reading) -> Result
     match number(56)? {
         EMBEDDED_PROFILE if header.len == V5 => {
             let profile = span(&bytes[FILE_HEADER..], number(112)? as usize, number(116)? as usize);
-            reading.keep_icc(profile.ok_or_else(|| Format::Bmp.truncated())?)?;
+            import.keep_icc(profile.ok_or_else(|| Format::Bmp.truncated())?)?;
         }
-        LINKED_PROFILE => reading.not_kept("the link to a colour profile"),
-        CALIBRATED if number(60)? != 0 => reading.not_kept("the header's colour calibration"),
+        LINKED_PROFILE => import.not_kept("the link to a colour profile"),
+        CALIBRATED if number(60)? != 0 => import.not_kept("the header's colour calibration"),
         _ => {}
     }
     Ok(())
 }
 
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
-    let layout = writing.layout;
-    let [width, height] = writing.size(i32::MAX as u32)?;
-    let (palette, bits, samples) = if writing.has_opaque_palette() {
+pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
+    let layout = export.layout;
+    let [width, height] = export.size(i32::MAX as u32)?;
+    let (palette, bits, samples) = if export.has_opaque_palette() {
         // Few programs read 2 bits a pixel.
         let bits = if layout.depth == 2 { 4 } else { layout.depth };
-        (layout.palette.clone(), bits, pixels::pack(writing.samples, width as usize, bits)?)
+        (layout.palette.clone(), bits, pixels::pack(export.samples, width as usize, bits)?)
     } else {
         let colors = [ColorType::Gray, ColorType::Rgb, ColorType::Rgba];
-        let (stored, samples) = writing.direct(&colors, &[8])?;
+        let (stored, samples) = export.direct(&colors, &[8])?;
         let grays = (0..=255).filter(|_| stored.color == ColorType::Gray);
         let palette = grays.map(|gray| [gray, gray, gray, 255]).collect();
         (palette, 8 * stored.color.channels() as u8, samples)
     };
-    let profile = writing.take_icc();
+    let profile = export.take_icc();
     let row_bytes = samples.len() / height as usize;
     let data = row_bytes.next_multiple_of(4) * height as usize;
     let profile_bytes = profile.as_ref().map_or(0, Vec::len);
@@ -198,7 +193,7 @@ pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
     set(2, &[total]);
     if let Some(density) = metadata::density(layout) {
         set(FILE_HEADER + 24, &density);
-        writing.kept(b"pHYs");
+        export.kept(b"pHYs");
     }
     if bits == 32 {
         set(FILE_HEADER + INFO, &[0xff << 16, 0xff << 8, 0xff, 0xff << 24, SRGB]);

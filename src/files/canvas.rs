@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Reading;
+use super::Import;
 use super::pixels::{self, Color, OPAQUE};
 use crate::limits::{filled, reserve};
 use crate::{ColorType, Image, Layout, Result};
@@ -92,22 +92,22 @@ impl Canvas {
     }
 
     /// The recorded pictures as one image.
-    pub fn finish(mut self, reading: &mut Reading) -> Result<Image> {
+    pub fn finish(mut self, import: &mut Import) -> Result<Image> {
         let (color, depth, entries) = self.original;
         if color == ColorType::Indexed && self.layout.color != color {
-            reading.notice("the frames need more than 256 palette entries, so colours are stored");
+            import.notice("the frames need more than 256 palette entries, so colours are stored");
             if self.pictures.chunks_exact(4).all(|pixel| pixel[3] == 255) {
                 self.convert(ColorType::Rgb)?;
             }
         }
         if (color, depth) != (self.layout.color, self.layout.depth) {
-            reading.discard(b"bKGD");
-            reading.discard(b"sBIT");
+            import.discard(b"bKGD");
+            import.discard(b"sBIT");
         }
         if entries != self.layout.palette.len() {
-            reading.discard(b"hIST");
+            import.discard(b"hIST");
         }
-        reading.finish(self.layout, self.pictures)
+        import.finish(self.layout, self.pictures)
     }
 
     fn record(&mut self) -> Result<()> {

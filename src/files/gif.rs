@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use gif::DisposalMethod;
 
+use super::bytes::{field, span};
 use super::canvas::{Canvas, Disposal, Placement};
-use super::reading::{field, span};
-use super::{Format, Reading, Writing, pixels};
+use super::{Export, Format, Import, pixels};
 use crate::limits::reserve;
 use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
@@ -26,8 +26,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Format::Gif.damaged(cause)
 }
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
-    let Outline { size: [width, height], delays, plays } = outline(bytes, reading)?;
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
+    let Outline { size: [width, height], delays, plays } = outline(bytes, import)?;
     let count = delays.len();
     let mut animation = (count > 1).then(|| Animation::new(delays, plays));
     let mut options = gif::DecodeOptions::new();
@@ -45,14 +45,14 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         }
         let mut indices = Vec::new();
         if patch.pixels() > 0 {
-            reading.admit_stored([patch.width, patch.height], bytes.len(), LONGEST_STRING)?;
-            indices = reading.samples(&patch)?;
+            import.admit_stored([patch.width, patch.height], bytes.len(), LONGEST_STRING)?;
+            indices = import.samples(&patch)?;
             decoder.read_into_buffer(&mut indices).map_err(damaged)?;
         }
         let largest = indices.iter().fold(0, |largest, &index| index.max(largest));
         patch.depth = pixels::index_depth(patch.palette.len().max(usize::from(largest) + 1));
         if count == 1 && (patch.width, patch.height) == (width, height) {
-            return reading.finish(patch, indices);
+            return import.finish(patch, indices);
         }
         let canvas = match &mut canvas {
             Some(canvas) => canvas,
@@ -69,17 +69,17 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         let (left, top) = (frame.left.into(), frame.top.into());
         canvas.draw(&patch, &indices, Placement { left, top, blend: true, disposal })?;
     }
-    canvas.ok_or_else(|| damaged("it has no frames"))?.finish(reading)
+    canvas.ok_or_else(|| damaged("it has no frames"))?.finish(import)
 }
 
 /// Walks over the blocks without decompressing any, and keeps the metadata among them.
-fn outline(bytes: &[u8], reading: &mut Reading) -> Result<Outline> {
+fn outline(bytes: &[u8], import: &mut Import) -> Result<Outline> {
     let truncated = || Format::Gif.truncated();
     let number = |at| field(bytes, at).map(u16::from_le_bytes).map(u32::from).ok_or_else(truncated);
     let table = |flags: u8| if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) };
     let [flags, _background, aspect] = field(bytes, 10).ok_or_else(truncated)?;
     if aspect != 0 {
-        reading.keep_density([64.0, f64::from(aspect) + 15.0], None)?;
+        import.keep_density([64.0, f64::from(aspect) + 15.0], None)?;
     }
     let mut outline = Outline { size: [number(6)?, number(8)?], delays: Vec::new(), plays: 1 };
     let mut delay = 0;
@@ -92,7 +92,7 @@ fn outline(bytes: &[u8], reading: &mut Reading) -> Result<Outline> {
                 }
                 let numerator = std::mem::take(&mut delay);
                 outline.delays.push(Delay { numerator, denominator: 100 });
-                reading.admit(outline.size[0], outline.size[1], outline.delays.len())?;
+                import.admit(outline.size[0], outline.size[1], outline.delays.len())?;
                 at += 11 + table(*flags);
                 sub_blocks(bytes, &mut at)?;
             }
@@ -101,27 +101,27 @@ fn outline(bytes: &[u8], reading: &mut Reading) -> Result<Outline> {
                 let start = at;
                 match (label, &sub_blocks(bytes, &mut at)?[..]) {
                     (0xf9, _) => delay = number(start + 2)?,
-                    (0xfe, text) => reading.keep_text("Comment", &text.concat())?,
+                    (0xfe, text) => import.keep_text("Comment", &text.concat())?,
                     (0xff, [b"NETSCAPE2.0" | b"ANIMEXTS1.0", [1, low, high], ..]) => {
                         // GIF counts the repeats after the first play.
                         let repeats = u32::from(u16::from_le_bytes([*low, *high]));
                         outline.plays = if repeats == 0 { 0 } else { repeats + 1 };
                     }
-                    (0xff, [b"ICCRGBG1012", parts @ ..]) => reading.keep_icc(&parts.concat())?,
+                    (0xff, [b"ICCRGBG1012", parts @ ..]) => import.keep_icc(&parts.concat())?,
                     (0xff, [b"XMP DataXMP", ..]) => {
                         // The packet is stored whole. A ramp of bytes after it ends the sub-blocks.
                         let stored = &bytes[start + 12..at];
                         let ramp = stored.windows(2).rposition(|pair| pair == [1, 0xff]);
-                        reading.keep_xmp(&stored[..ramp.unwrap_or(stored.len())])?;
+                        import.keep_xmp(&stored[..ramp.unwrap_or(stored.len())])?;
                     }
                     (0xff, [name, ..]) => {
-                        reading.not_kept(format_args!("the extension {}", name.escape_ascii()));
+                        import.not_kept(format_args!("the extension {}", name.escape_ascii()));
                     }
                     (0x01, _) => return Err(Error::CannotKeep("GIF's plain-text frames".into())),
-                    _ => reading.not_kept(format_args!("the extension {label:#04x}")),
+                    _ => import.not_kept(format_args!("the extension {label:#04x}")),
                 }
             }
-            [b';', rest @ ..] => break reading.trailing(rest),
+            [b';', rest @ ..] => break import.trailing(rest),
             [] | [b'!' | b',', ..] => return Err(truncated()),
             [other, ..] => return Err(damaged(format_args!("unknown block type {other:#04x}"))),
         }
@@ -143,12 +143,12 @@ fn sub_blocks<'a>(bytes: &'a [u8], at: &mut usize) -> Result<Vec<&'a [u8]>> {
     }
 }
 
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
-    let layout = writing.layout;
-    let [width, height] = writing.size(u16::MAX.into())?.map(|side| side as u16);
-    let delays = writing.delays(100, u16::MAX.into())?;
-    let plays = writing.plays(1 << 16)?;
-    let (palette, indices) = to_palette(writing)?;
+pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
+    let layout = export.layout;
+    let [width, height] = export.size(u16::MAX.into())?.map(|side| side as u16);
+    let delays = export.delays(100, u16::MAX.into())?;
+    let plays = export.plays(1 << 16)?;
+    let (palette, indices) = to_palette(export)?;
     let mut see_through = (0..=255).zip(&palette).filter(|(_, entry)| entry[3] != 255);
     let transparent = see_through.next().map(|(index, _)| index);
     if palette.iter().any(|entry| !matches!(entry[3], 0 | 255)) {
@@ -180,8 +180,8 @@ pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
 }
 
 /// The image's own palette and indices if GIF can hold them, else its colours by first use.
-fn to_palette(writing: &mut Writing) -> Result<(Vec<[u8; 4]>, Vec<u8>)> {
-    let Writing { layout, samples, .. } = *writing;
+fn to_palette(export: &mut Export) -> Result<(Vec<[u8; 4]>, Vec<u8>)> {
+    let Export { layout, samples, .. } = *export;
     let mut indices = Vec::new();
     reserve(&mut indices, layout.pixels() as usize)?;
     let see_through = layout.palette.iter().filter(|entry| entry[3] != 255).count();
@@ -189,7 +189,7 @@ fn to_palette(writing: &mut Writing) -> Result<(Vec<[u8; 4]>, Vec<u8>)> {
         indices.extend(samples);
         return Ok((layout.palette.clone(), indices));
     }
-    let (_, colors) = writing.direct(&[ColorType::Rgba], &[8])?;
+    let (_, colors) = export.direct(&[ColorType::Rgba], &[8])?;
     let (mut palette, mut known) = (Vec::new(), HashMap::new());
     for &color in colors.as_chunks().0 {
         let index = *known.entry(color).or_insert_with(|| {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::reading::span;
+use super::bytes::span;
 
 /// Field types.
 pub(super) const BYTE: u16 = 1;

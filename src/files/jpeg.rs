@@ -7,9 +7,9 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
+use super::bytes::{field, span};
 use super::metadata::INCHES_PER_METRE;
-use super::reading::{field, span};
-use super::{Format, Reading, ifd};
+use super::{Format, Import, ifd};
 use crate::{ColorType, Error, Image, Layout, Result};
 
 const END_OF_IMAGE: u8 = 0xd9;
@@ -17,10 +17,10 @@ const END_OF_IMAGE: u8 = 0xd9;
 /// The multi-picture field that lists a file's images, 16 bytes each.
 const PICTURE_LIST: u16 = 0xb002;
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
-    reading.notice("the decoded pixels are stored, not the JPEG");
-    let layout = survey(bytes, reading)?;
-    let mut samples = reading.samples(&layout)?;
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
+    import.notice("the decoded pixels are stored, not the JPEG");
+    let layout = survey(bytes, import)?;
+    let mut samples = import.samples(&layout)?;
     let space = if layout.color == ColorType::Gray { ColorSpace::Luma } else { ColorSpace::RGB };
     // Unless it is strict, the decoder fills what it cannot read with grey.
     let options = DecoderOptions::default()
@@ -30,11 +30,11 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         .jpeg_set_out_colorspace(space);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_into(&mut samples).map_err(|error| Format::Jpeg.damaged(error))?;
-    reading.finish(layout, samples)
+    import.finish(layout, samples)
 }
 
 /// Walks over the segments: finds the layout, and keeps the metadata.
-fn survey(bytes: &[u8], reading: &mut Reading) -> Result<Layout> {
+fn survey(bytes: &[u8], import: &mut Import) -> Result<Layout> {
     let truncated = || Format::Jpeg.truncated();
     let (mut layout, mut profile) = (None, Vec::new());
     let mut rest = &bytes[2..];
@@ -51,27 +51,27 @@ fn survey(bytes: &[u8], reading: &mut Reading) -> Result<Layout> {
         let data = span(rest, 2, len - 2).ok_or_else(truncated)?;
         rest = &rest[len..];
         match (marker, data.strip_prefix(b"ICC_PROFILE\0")) {
-            (0xc0..=0xc2, _) => layout = layout.or(Some(frame_header(data, reading)?)),
+            (0xc0..=0xc2, _) => layout = layout.or(Some(frame_header(data, import)?)),
             (0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf, _) => {
                 let kind = "lossless, hierarchical or arithmetic-coded JPEG";
                 return Err(Error::CannotKeep(kind.into()));
             }
             (0xe2, Some([number, _count, part @ ..])) => profile.push((number, part)),
-            (0xe0..=0xef, _) => application_segment(marker - 0xe0, data, reading)?,
-            (0xfe, _) => reading.keep_text("Comment", data)?,
+            (0xe0..=0xef, _) => application_segment(marker - 0xe0, data, import)?,
+            (0xfe, _) => import.keep_text("Comment", data)?,
             _ => {}
         }
     }
     if !profile.is_empty() {
         profile.sort_by_key(|(number, _)| **number);
-        reading
+        import
             .keep_icc(&profile.iter().flat_map(|(_, part)| *part).copied().collect::<Vec<_>>())?;
     }
-    reading.trailing(rest);
+    import.trailing(rest);
     layout.ok_or_else(|| Format::Jpeg.damaged("it has no frame header"))
 }
 
-fn frame_header(data: &[u8], reading: &Reading) -> Result<Layout> {
+fn frame_header(data: &[u8], import: &Import) -> Result<Layout> {
     let [bits, h1, h0, w1, w0, channels] =
         field(data, 0).ok_or_else(|| Format::Jpeg.truncated())?;
     let color = match (bits, channels) {
@@ -81,21 +81,21 @@ fn frame_header(data: &[u8], reading: &Reading) -> Result<Layout> {
         _ => return Err(Error::CannotKeep(format!("JPEG with {channels} {bits}-bit channels"))),
     };
     let [width, height] = [[w1, w0], [h1, h0]].map(|side| u16::from_be_bytes(side).into());
-    reading.admit(width, height, 1)?;
+    import.admit(width, height, 1)?;
     Ok(Layout::new(width, height, color, 8))
 }
 
-fn application_segment(number: u8, data: &[u8], reading: &mut Reading) -> Result<()> {
+fn application_segment(number: u8, data: &[u8], import: &mut Import) -> Result<()> {
     let mut parts = data.splitn(2, |&byte| byte == 0);
     let (name, content) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
     match (number, name, content) {
         (0, b"JFIF", &[_, _, unit, x1, x0, y1, y0, ..]) => {
             let density = [[x1, x0], [y1, y0]].map(|value| u16::from_be_bytes(value).into());
             let units = [None, Some(INCHES_PER_METRE), Some(100.0)];
-            reading.keep_density(density, units.get(usize::from(unit)).copied().flatten())?;
+            import.keep_density(density, units.get(usize::from(unit)).copied().flatten())?;
         }
-        (1, b"Exif", [_, exif @ ..]) => reading.keep(b"eXIf", exif)?,
-        (1, b"http://ns.adobe.com/xap/1.0/", packet) => reading.keep_xmp(packet)?,
+        (1, b"Exif", [_, exif @ ..]) => import.keep(b"eXIf", exif)?,
+        (1, b"http://ns.adobe.com/xap/1.0/", packet) => import.keep_xmp(packet)?,
         (2, b"MPF", index) if has_further_pictures(index) => {
             let what = "the further images of this JPEG file (a stereo view or an HDR gain map)";
             return Err(Error::CannotKeep(what.into()));
@@ -107,13 +107,13 @@ fn application_segment(number: u8, data: &[u8], reading: &mut Reading) -> Result
                 line.iter().for_each(|byte| _ = write!(text, "{byte:02x}"));
                 text.push('\n');
             }
-            reading.keep_text("Raw profile type 8bim", text.as_bytes())?;
+            import.keep_text("Raw profile type 8bim", text.as_bytes())?;
         }
         // The colour transform, which decoding undoes, and the index of previews.
         (14, b"Adobe", _) | (2, b"MPF", _) => {}
         _ => {
             let name = name[..name.len().min(40)].escape_ascii();
-            reading.not_kept(format_args!("the APP{number} segment \"{name}\""));
+            import.not_kept(format_args!("the APP{number} segment \"{name}\""));
         }
     }
     Ok(())

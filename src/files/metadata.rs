@@ -6,8 +6,8 @@ use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
-use super::Reading;
-use super::reading::field;
+use super::Import;
+use super::bytes::field;
 use crate::{Layout, Limits, MetadataChunk, Result};
 
 /// An `iTXt` chunk up to its text: XMP's keyword, no compression, no language.
@@ -40,7 +40,7 @@ pub(crate) fn bare_exif(exif: &[u8]) -> &[u8] {
     exif.strip_prefix(b"Exif\0\0").unwrap_or(exif)
 }
 
-impl Reading<'_> {
+impl Import<'_> {
     pub fn keep_icc(&mut self, profile: &[u8]) -> Result<()> {
         self.admit_metadata(profile.len())?;
         self.keep(b"iCCP", &icc_chunk(profile)?)

@@ -15,27 +15,28 @@
 //! ```
 
 mod bmp;
+mod bytes;
 mod canvas;
+mod export;
 mod format;
 mod gif;
 mod ifd;
+mod import;
 mod jpeg;
 pub(crate) mod metadata;
 mod netpbm;
 pub(crate) mod pixels;
 mod png;
 mod qoi;
-mod reading;
 mod tga;
 mod tiff;
 mod webp;
-mod writing;
 
 use std::io::{Read, Write};
 
+use export::Export;
 pub use format::Format;
-use reading::Reading;
-use writing::Writing;
+use import::Import;
 
 use crate::{Error, Image, Limits, Result};
 
@@ -58,21 +59,21 @@ pub struct Loaded {
 /// [`Error::LimitExceeded`] before the pixels are allocated.
 pub fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     let format = Format::detect(bytes).ok_or(Error::UnknownImageFormat)?;
-    let mut reading = Reading::new(format, limits);
+    let mut import = Import::new(format, limits);
     let image = match format {
-        Format::Png => png::read(bytes, &mut reading),
-        Format::Gif => gif::read(bytes, &mut reading),
-        Format::Bmp => bmp::read(bytes, &mut reading),
-        Format::Tiff => tiff::read(bytes, &mut reading),
-        Format::WebP => webp::read(bytes, &mut reading),
-        Format::Tga => tga::read(bytes, &mut reading),
-        Format::Qoi => qoi::read(bytes, &mut reading),
-        Format::Jpeg => jpeg::read(bytes, &mut reading),
+        Format::Png => png::read(bytes, &mut import),
+        Format::Gif => gif::read(bytes, &mut import),
+        Format::Bmp => bmp::read(bytes, &mut import),
+        Format::Tiff => tiff::read(bytes, &mut import),
+        Format::WebP => webp::read(bytes, &mut import),
+        Format::Tga => tga::read(bytes, &mut import),
+        Format::Qoi => qoi::read(bytes, &mut import),
+        Format::Jpeg => jpeg::read(bytes, &mut import),
         Format::Pam | Format::Pbm | Format::Pgm | Format::Ppm | Format::Pnm => {
-            netpbm::read(bytes, &mut reading)
+            netpbm::read(bytes, &mut import)
         }
     }?;
-    Ok(Loaded { image, format, notices: reading.into_notices() })
+    Ok(Loaded { image, format, notices: import.into_notices() })
 }
 
 /// As [`read`], but from a reader. A long input that is no image, or whose header asks for more
@@ -102,21 +103,21 @@ pub fn read_from(mut reader: impl Read, limits: &Limits) -> Result<Loaded> {
 /// [`Error::WouldLose`], before anything is written, if the format cannot hold the image's depth,
 /// alpha, colours or frames; [`Error::Io`] from the writer.
 pub fn write(mut writer: impl Write, image: &Image, format: Format) -> Result<Vec<String>> {
-    let mut writing = Writing::new(image, format)?;
+    let mut export = Export::new(image, format)?;
     let out: &mut dyn Write = &mut writer;
     match format {
         Format::Png => png::write(out, image),
-        Format::Gif => gif::write(out, &mut writing),
-        Format::Bmp => bmp::write(out, &mut writing),
-        Format::Tiff => tiff::write(out, &mut writing),
-        Format::WebP => webp::write(out, &mut writing),
-        Format::Tga => tga::write(out, &mut writing),
-        Format::Qoi => qoi::write(out, &mut writing),
+        Format::Gif => gif::write(out, &mut export),
+        Format::Bmp => bmp::write(out, &mut export),
+        Format::Tiff => tiff::write(out, &mut export),
+        Format::WebP => webp::write(out, &mut export),
+        Format::Tga => tga::write(out, &mut export),
+        Format::Qoi => qoi::write(out, &mut export),
         Format::Jpeg => Err(format.would_lose("the exact colours")),
         Format::Pam | Format::Pbm | Format::Pgm | Format::Ppm | Format::Pnm => {
-            netpbm::write(out, &mut writing)
+            netpbm::write(out, &mut export)
         }
     }?;
     out.flush()?;
-    Ok(writing.into_notices())
+    Ok(export.into_notices())
 }

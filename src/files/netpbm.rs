@@ -5,8 +5,8 @@
 
 use std::io::Write;
 
-use super::reading::field;
-use super::{Format, Reading, Writing, metadata, pixels};
+use super::bytes::field;
+use super::{Export, Format, Import, metadata, pixels};
 use crate::{ColorType, Error, Image, Layout, Result};
 
 /// A private chunk with the maximum sample value that the samples were scaled up from.
@@ -123,8 +123,8 @@ fn sample_size(maxval: u32) -> usize {
     if maxval > 255 { 2 } else { 1 }
 }
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
-    let (format, kind) = (reading.format, bytes[1]);
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
+    let (format, kind) = (import.format, bytes[1]);
     let mut text = Text { format, rest: &bytes[2..], comments: Vec::new() };
     let Header { width, height, channels, maxval } = match kind {
         b'f' | b'F' => return Err(Error::CannotKeep("floating-point samples".into())),
@@ -135,7 +135,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     if !(1..=0xffff).contains(&maxval) {
         return Err(format.damaged(format_args!("a maximum value of {maxval}")));
     }
-    reading.admit(width, height, 1)?;
+    import.admit(width, height, 1)?;
     let size = sample_size(maxval);
     let low = channels == 1 && matches!(maxval, 1 | 3 | 15);
     let depth = if low { maxval.count_ones() as u8 } else { 8 * size as u8 };
@@ -149,7 +149,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         return Err(format.truncated());
     }
 
-    let mut samples = reading.samples(&layout)?;
+    let mut samples = import.samples(&layout)?;
     let too_large = || format.damaged(format_args!("a sample is over the maximum of {maxval}"));
     if kind <= b'3' {
         for sample in samples.chunks_exact_mut(size) {
@@ -173,14 +173,14 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     if matches!(text.rest.trim_ascii_start(), [b'P', b'1'..=b'7', ..]) {
         return Err(Error::CannotKeep(format!("the further images in this {format} file")));
     }
-    reading.trailing(text.rest);
-    reading.keep_text("Comment", &text.comments)?;
-    scale_up(&mut samples, maxval, &layout, reading)?;
-    reading.finish(layout, samples)
+    import.trailing(text.rest);
+    import.keep_text("Comment", &text.comments)?;
+    scale_up(&mut samples, maxval, &layout, import)?;
+    import.finish(layout, samples)
 }
 
 /// Scales samples to fill their depth, as PNG wants them, and records how to undo that.
-fn scale_up(samples: &mut [u8], maxval: u32, layout: &Layout, reading: &mut Reading) -> Result<()> {
+fn scale_up(samples: &mut [u8], maxval: u32, layout: &Layout, import: &mut Import) -> Result<()> {
     let (full, size) = (u32::from(layout.max_sample()), sample_size(maxval));
     if maxval == full {
         return Ok(());
@@ -190,13 +190,13 @@ fn scale_up(samples: &mut [u8], maxval: u32, layout: &Layout, reading: &mut Read
         sample.copy_from_slice(&scaled.to_be_bytes()[4 - size..]);
     }
     if (maxval + 1).is_power_of_two() {
-        reading.keep(b"sBIT", &vec![maxval.count_ones() as u8; layout.color.channels()])?;
+        import.keep(b"sBIT", &vec![maxval.count_ones() as u8; layout.color.channels()])?;
     }
-    reading.notice(format_args!(
+    import.notice(format_args!(
         "samples up to {maxval} are stored scaled to {full}; with the metadata kept, \
          decoding to PNM or PAM scales them back"
     ));
-    reading.keep(MAXVAL_CHUNK, &(maxval as u16).to_be_bytes())
+    import.keep(MAXVAL_CHUNK, &(maxval as u16).to_be_bytes())
 }
 
 /// Undoes [`scale_up`], if it made these samples: their maximum value, and the samples.
@@ -215,16 +215,16 @@ fn scale_back(samples: &[u8], full: u32, layout: &Layout) -> Option<(u32, Vec<u8
     Some((maxval, original))
 }
 
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
+pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
     use ColorType::{Gray, GrayAlpha, Rgb, Rgba};
-    let format = writing.format;
+    let format = export.format;
     let colors: &[ColorType] = match format {
         Format::Pam => &[Gray, GrayAlpha, Rgb, Rgba],
         Format::Pnm => &[Gray, Rgb],
         Format::Ppm => &[Rgb],
         _ => &[Gray],
     };
-    let (stored, mut samples) = writing.direct(colors, &[1, 2, 4, 8, 16])?;
+    let (stored, mut samples) = export.direct(colors, &[1, 2, 4, 8, 16])?;
     let (width, height, channels) = (stored.width, stored.height, stored.color.channels());
     let mut maxval = u32::from(stored.max_sample());
     if format == Format::Pbm || (format == Format::Pnm && maxval == 1) {
@@ -237,10 +237,10 @@ pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
         write!(out, "P4\n{width} {height}\n")?;
         return Ok(out.write_all(&pixels::pack(&black, width as usize, 1)?)?);
     }
-    if let Some((original_maxval, original)) = scale_back(&samples, maxval, writing.layout) {
+    if let Some((original_maxval, original)) = scale_back(&samples, maxval, export.layout) {
         (maxval, samples) = (original_maxval, original.into());
-        writing.kept(MAXVAL_CHUNK);
-        writing.kept(b"sBIT");
+        export.kept(MAXVAL_CHUNK);
+        export.kept(b"sBIT");
     }
     if format == Format::Pam {
         let bilevel = (channels, maxval) == (1, 1);

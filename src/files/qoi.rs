@@ -4,8 +4,8 @@ use std::io::Write;
 
 use image::codecs::qoi::{QoiDecoder, QoiEncoder};
 
-use super::reading::field;
-use super::{Format, Reading, Writing};
+use super::bytes::field;
+use super::{Export, Format, Import};
 use crate::{ColorType, Image, Result};
 
 /// The header's colour space for linear samples.
@@ -17,16 +17,16 @@ const LONGEST_RUN: u64 = 62;
 /// A gamma of 1 in a `gAMA` chunk.
 const GAMMA_ONE: u32 = 100_000;
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
     let side = |at| field(bytes, at).map(u32::from_be_bytes).ok_or_else(|| Format::Qoi.truncated());
-    reading.admit_stored([side(4)?, side(8)?], bytes.len(), LONGEST_RUN)?;
-    let (layout, samples) = reading.decode(QoiDecoder::new(bytes))?;
+    import.admit_stored([side(4)?, side(8)?], bytes.len(), LONGEST_RUN)?;
+    let (layout, samples) = import.decode(QoiDecoder::new(bytes))?;
     if bytes.get(13) == Some(&LINEAR) {
-        reading.keep(b"gAMA", &GAMMA_ONE.to_be_bytes())?;
+        import.keep(b"gAMA", &GAMMA_ONE.to_be_bytes())?;
     }
-    reading.finish(layout, samples)
+    import.finish(layout, samples)
 }
 
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
-    writing.encode(QoiEncoder::new(out), &[ColorType::Rgb, ColorType::Rgba])
+pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
+    export.encode(QoiEncoder::new(out), &[ColorType::Rgb, ColorType::Rgba])
 }

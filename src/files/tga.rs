@@ -4,8 +4,8 @@ use std::io::{Read, Write};
 
 use image::codecs::tga::{TgaDecoder, TgaEncoder};
 
-use super::reading::{field, span};
-use super::{Format, Reading, Writing, pixels};
+use super::bytes::{field, span};
+use super::{Export, Format, Import, pixels};
 use crate::{ColorType, Error, Image, Result};
 
 const HEADER: usize = 18;
@@ -23,7 +23,7 @@ const MOST_PER_BYTE: u64 = 64;
 /// The extension area's attribute type for premultiplied alpha.
 const PREMULTIPLIED: u8 = 4;
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
     let truncated = || Format::Tga.truncated();
     let header: [u8; HEADER] = field(bytes, 0).ok_or_else(truncated)?;
     let number = |at: usize| u16::from_le_bytes([header[at], header[at + 1]]);
@@ -32,9 +32,9 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     let entry_bytes = usize::from(map_bits.div_ceil(8));
     let map_bytes = usize::from(has_map) * usize::from(number(5)) * entry_bytes;
     let (map, data) = rest.split_at_checked(map_bytes).ok_or_else(truncated)?;
-    reading.admit_stored([number(12).into(), number(14).into()], data.len(), MOST_PER_BYTE)?;
-    reading.keep_text("Comment", id)?;
-    keep_extension_area(bytes, reading)?;
+    import.admit_stored([number(12).into(), number(14).into()], data.len(), MOST_PER_BYTE)?;
+    import.keep_text("Comment", id)?;
+    keep_extension_area(bytes, import)?;
 
     // The `image` crate expands colour maps and drops 1-bit alpha. Told that pixels of one or two
     // bytes are grey, it hands them over as they are stored.
@@ -43,7 +43,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     plain[2] = kind & RUN_LENGTH | if bits <= 16 { GRAY } else { TRUE_COLOR };
     plain[16] = bits.next_multiple_of(8);
     plain[17] = descriptor & 0x30 | if matches!(plain[16], 16 | 32) { 8 } else { 0 };
-    let (mut layout, mut samples) = reading.decode(TgaDecoder::new(plain.chain(data)))?;
+    let (mut layout, mut samples) = import.decode(TgaDecoder::new(plain.chain(data)))?;
 
     let declared_alpha = descriptor & 0x0f != 0;
     match (kind & !RUN_LENGTH, bits, map_bits) {
@@ -58,7 +58,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         (TRUE_COLOR, 15 | 16 | 32, _) => {
             layout.color = ColorType::Rgba;
             if bits <= 16 {
-                let stored = std::mem::replace(&mut samples, reading.samples(&layout)?);
+                let stored = std::mem::replace(&mut samples, import.samples(&layout)?);
                 let pairs = samples.as_chunks_mut().0.iter_mut().zip(stored.chunks(2));
                 pairs.for_each(|(color, stored)| *color = stored_color(stored));
             }
@@ -69,7 +69,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         }
         _ => return Err(Format::Tga.damaged(format_args!("image type {kind} at {bits} bits"))),
     }
-    reading.finish(layout, samples)
+    import.finish(layout, samples)
 }
 
 /// The RGBA form of a colour stored in 2, 3 or 4 bytes.
@@ -97,11 +97,11 @@ fn settle_alpha(colors: &mut [[u8; 4]], bits: u8, declared: bool) -> bool {
 }
 
 /// Keeps the text and gamma of a version 2 file.
-fn keep_extension_area(bytes: &[u8], reading: &mut Reading) -> Result<()> {
+fn keep_extension_area(bytes: &[u8], import: &mut Import) -> Result<()> {
     let footer = bytes.strip_suffix(FOOTER_SIGNATURE).and_then(|rest| rest.last_chunk::<8>());
     let Some(&[a, b, c, d, ref developer @ ..]) = footer else { return Ok(()) };
     if *developer != [0; 4] {
-        reading.not_kept("the developer area");
+        import.not_kept("the developer area");
     }
     let start = u32::from_le_bytes([a, b, c, d]) as usize;
     let Some(area) = span(bytes, start, 495).filter(|_| start != 0) else { return Ok(()) };
@@ -109,24 +109,24 @@ fn keep_extension_area(bytes: &[u8], reading: &mut Reading) -> Result<()> {
         return Err(Error::CannotKeep("premultiplied alpha".into()));
     }
     for (keyword, place) in [("Author", 2..43), ("Description", 43..367), ("Software", 426..467)] {
-        reading.keep_text(keyword, &area[place])?;
+        import.keep_text(keyword, &area[place])?;
     }
     let number = |at: usize| u32::from(u16::from_le_bytes([area[at], area[at + 1]]));
-    reading.keep_density([number(476), number(474)].map(f64::from), None)?;
+    import.keep_density([number(476), number(474)].map(f64::from), None)?;
     if number(478) != 0 && number(480) != 0 {
         // TGA has the display's exponent, PNG its inverse.
         let gamma = 100_000.0 * f64::from(number(480)) / f64::from(number(478));
-        reading.keep(b"gAMA", &(gamma.round() as u32).to_be_bytes())?;
+        import.keep(b"gAMA", &(gamma.round() as u32).to_be_bytes())?;
     }
     if area[482..486] != [0; 4] {
-        reading.not_kept("the colour correction table");
+        import.not_kept("the colour correction table");
     }
     Ok(())
 }
 
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
+pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
     use ColorType::{Gray, GrayAlpha, Rgb, Rgba};
-    writing.size(u16::MAX.into())?;
+    export.size(u16::MAX.into())?;
     // The encoder's runs cross the ends of rows, which some readers refuse.
-    writing.encode(TgaEncoder::new(out).disable_rle(), &[Gray, GrayAlpha, Rgb, Rgba])
+    export.encode(TgaEncoder::new(out).disable_rle(), &[Gray, GrayAlpha, Rgb, Rgba])
 }

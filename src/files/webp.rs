@@ -7,9 +7,9 @@ use std::io::{self, Cursor, Write};
 
 use image_webp::{WebPDecoder, WebPEncoder};
 
+use super::bytes::{field, span};
 use super::canvas::{Canvas, Disposal, Placement};
-use super::reading::{field, span};
-use super::{Format, Reading, Writing, metadata, pixels};
+use super::{Export, Format, Import, metadata, pixels};
 use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
 /// The bytes before the first chunk.
@@ -77,32 +77,32 @@ fn extended_file(flags: u8, layout: &Layout, chunks: &[u8]) -> Result<Vec<u8>> {
     Ok(file)
 }
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
-    admit_first_chunk(bytes, reading)?;
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
+    admit_first_chunk(bytes, import)?;
     let len = (number(bytes, 4, 4)? as usize).saturating_sub(4);
     let body = span(bytes, RIFF_HEADER, len).ok_or_else(|| Format::WebP.truncated())?;
-    reading.trailing(&bytes[RIFF_HEADER + len..]);
+    import.trailing(&bytes[RIFF_HEADER + len..]);
     let chunks = chunks(body)?;
     let mut frames = Vec::new();
     for &(name, data) in &chunks {
         match &name {
             b"ANMF" => frames.push(data),
-            b"ICCP" => reading.keep_icc(data)?,
-            b"EXIF" => reading.keep(b"eXIf", metadata::bare_exif(data))?,
-            b"XMP " => reading.keep_xmp(data)?,
+            b"ICCP" => import.keep_icc(data)?,
+            b"EXIF" => import.keep(b"eXIf", metadata::bare_exif(data))?,
+            b"XMP " => import.keep_xmp(data)?,
             b"VP8X" | b"VP8L" | b"VP8 " | b"ALPH" | b"ANIM" => {}
-            _ => reading.not_kept(format_args!("the {} chunk", name.escape_ascii())),
+            _ => import.not_kept(format_args!("the {} chunk", name.escape_ascii())),
         }
     }
     if frames.is_empty() {
-        let (layout, samples) = decode(&chunks, reading)?;
-        return reading.finish(layout, samples);
+        let (layout, samples) = decode(&chunks, import)?;
+        return import.finish(layout, samples);
     }
     let (Some(header), Some(control)) = (find(&chunks, b"VP8X"), find(&chunks, b"ANIM")) else {
         return Err(damaged("it has frames but no VP8X or ANIM chunk"));
     };
     let [width, height] = size(b"VP8X", header)?;
-    reading.admit(width, height, frames.len())?;
+    import.admit(width, height, frames.len())?;
     let delay = |frame: &&[u8]| Ok(Delay { numerator: number(frame, 12, 3)?, denominator: 1000 });
     let delays = frames.iter().map(delay).collect::<Result<_>>()?;
     let mut layout = Layout::new(width, height, ColorType::Rgb, 8);
@@ -114,7 +114,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     for frame in frames {
         let flags = number(frame, 15, 1)? as u8;
         let (left, top) = (2 * number(frame, 0, 3)?, 2 * number(frame, 3, 3)?);
-        let (patch, samples) = decode(&self::chunks(&frame[16..])?, reading)?;
+        let (patch, samples) = decode(&self::chunks(&frame[16..])?, import)?;
         if left + patch.width > width || top + patch.height > height {
             return Err(damaged("a frame lies outside the image"));
         }
@@ -125,15 +125,15 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
             Placement { left, top, blend: flags & REPLACE == 0, disposal },
         )?;
     }
-    canvas.finish(reading)
+    canvas.finish(import)
 }
 
 /// Holds the size at the start of the file against the limits, whatever follows it.
-fn admit_first_chunk(bytes: &[u8], reading: &Reading) -> Result<()> {
+fn admit_first_chunk(bytes: &[u8], import: &Import) -> Result<()> {
     match (field(bytes, RIFF_HEADER).as_ref(), bytes.get(RIFF_HEADER + 8..)) {
         (Some(name @ (b"VP8X" | b"VP8L" | b"VP8 ")), Some(data)) => {
             let [width, height] = size(name, data)?;
-            reading.admit(width, height, 1)
+            import.admit(width, height, 1)
         }
         _ => Ok(()),
     }
@@ -152,21 +152,21 @@ fn size(name: &[u8; 4], data: &[u8]) -> Result<[u32; 2]> {
 }
 
 /// Decodes the chunks of one frame.
-fn decode(chunks: &[Chunk], reading: &mut Reading) -> Result<(Layout, Vec<u8>)> {
+fn decode(chunks: &[Chunk], import: &mut Import) -> Result<(Layout, Vec<u8>)> {
     let mut alone = Vec::new();
     let (size, alpha, alpha_announced) = if let Some(lossless) = find(chunks, b"VP8L") {
         push_chunk(&mut alone, b"VP8L", lossless);
         (size(b"VP8L", lossless)?, true, number(lossless, 1, 4)? >> 28 & 1 == 1)
     } else {
         let lossy = find(chunks, b"VP8 ").ok_or_else(|| damaged("it has no image data"))?;
-        reading.notice("the decoded pixels are stored, not the lossy WebP");
+        import.notice("the decoded pixels are stored, not the lossy WebP");
         let alpha = find(chunks, b"ALPH").inspect(|alpha| push_chunk(&mut alone, b"ALPH", alpha));
         push_chunk(&mut alone, b"VP8 ", lossy);
         (size(b"VP8 ", lossy)?, alpha.is_some(), alpha.is_some())
     };
     let (color, flags) = if alpha { (ColorType::Rgba, HAS_ALPHA) } else { (ColorType::Rgb, 0) };
     let mut layout = Layout::new(size[0], size[1], color, 8);
-    let mut samples = reading.samples(&layout)?;
+    let mut samples = import.samples(&layout)?;
     WebPDecoder::new(Cursor::new(extended_file(flags, &layout, &alone)?))
         .and_then(|mut decoder| decoder.read_image(&mut samples))
         .map_err(damaged)?;
@@ -177,12 +177,12 @@ fn decode(chunks: &[Chunk], reading: &mut Reading) -> Result<(Layout, Vec<u8>)> 
     Ok((layout, samples))
 }
 
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
-    let layout = writing.layout;
-    let [width, height] = writing.size(LONGEST_SIDE)?;
-    let delays = writing.delays(1000, (1 << 24) - 1)?;
-    let plays = writing.plays(u16::MAX.into())? as u16;
-    let (stored, samples) = writing.direct(&[ColorType::Rgb, ColorType::Rgba], &[8])?;
+pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
+    let layout = export.layout;
+    let [width, height] = export.size(LONGEST_SIDE)?;
+    let delays = export.delays(1000, (1 << 24) - 1)?;
+    let plays = export.plays(u16::MAX.into())? as u16;
+    let (stored, samples) = export.direct(&[ColorType::Rgb, ColorType::Rgba], &[8])?;
     let (color, mut flags) = match stored.color {
         ColorType::Rgba => (image_webp::ColorType::Rgba8, HAS_ALPHA),
         _ => (image_webp::ColorType::Rgb8, 0),
@@ -194,7 +194,7 @@ pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
             push_chunk(body, name, data);
         }
     };
-    optional(&mut body, HAS_ICC, b"ICCP", writing.take_icc().as_deref());
+    optional(&mut body, HAS_ICC, b"ICCP", export.take_icc().as_deref());
     let control = [&[0; 4][..], &plays.to_le_bytes()].concat();
     optional(&mut body, ANIMATED, b"ANIM", layout.animation.as_ref().map(|_| &control[..]));
     for (frame, delay) in samples.chunks(samples.len() / layout.frames()).zip(delays) {
@@ -214,7 +214,7 @@ pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
         }
     }
     optional(&mut body, HAS_EXIF, b"EXIF", metadata::find(layout, b"eXIf"));
-    writing.kept(b"eXIf");
-    optional(&mut body, HAS_XMP, b"XMP ", writing.take_xmp().as_deref());
+    export.kept(b"eXIf");
+    optional(&mut body, HAS_XMP, b"XMP ", export.take_xmp().as_deref());
     Ok(out.write_all(&extended_file(flags, layout, &body)?)?)
 }

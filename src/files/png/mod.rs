@@ -12,7 +12,7 @@ pub(super) use read::read;
 pub(super) use write::write;
 
 use super::Format;
-use super::reading::{field, span};
+use super::bytes::{field, span};
 use crate::{ColorType, Layout, Result};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";

@@ -5,9 +5,9 @@ use std::io::Cursor;
 use super::{
     COLOR_TYPES, SIGNATURE, STRUCTURAL, frame_color, next_chunk, write_chunk, write_start,
 };
+use crate::files::bytes::field;
 use crate::files::canvas::{Canvas, Disposal, Placement};
-use crate::files::reading::field;
-use crate::files::{Format, Reading, pixels};
+use crate::files::{Format, Import, pixels};
 use crate::limits::reserve;
 use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
@@ -43,15 +43,15 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Format::Png.damaged(cause)
 }
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
     let mut rest = bytes.strip_prefix(SIGNATURE).ok_or_else(|| damaged("wrong signature"))?;
     let (mut layout, interlace) = header(next_chunk(&mut rest)?)?;
-    reading.admit(layout.width, layout.height, 1)?;
-    let mut parts = collect(rest, &layout, reading)?;
-    set_colors(&mut layout, &parts, reading)?;
+    import.admit(layout.width, layout.height, 1)?;
+    let mut parts = collect(rest, &layout, import)?;
+    set_colors(&mut layout, &parts, import)?;
     let Some((count, plays)) = parts.control else {
-        let samples = decode(&layout, interlace, &parts.still, reading)?;
-        return reading.finish(layout, samples);
+        let samples = decode(&layout, interlace, &parts.still, import)?;
+        return import.finish(layout, samples);
     };
     if count as usize != parts.frames.len() || count == 0 {
         let found = parts.frames.len();
@@ -65,16 +65,16 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         let delay = Delay { numerator: 0, denominator: 1 };
         parts.frames.insert(0, Frame { width, height, place, delay, data });
     }
-    reading.admit(layout.width, layout.height, parts.frames.len())?;
+    import.admit(layout.width, layout.height, parts.frames.len())?;
     let mut patch = layout.clone();
     let delays = parts.frames.iter().map(|frame| frame.delay).collect();
     layout.animation = Some(Animation { delays, plays, hidden_first_frame: !parts.still_is_frame });
     let mut canvas = Canvas::new(layout)?;
     for frame in parts.frames {
         (patch.width, patch.height) = (frame.width, frame.height);
-        canvas.draw(&patch, &decode(&patch, interlace, &frame.data, reading)?, frame.place)?;
+        canvas.draw(&patch, &decode(&patch, interlace, &frame.data, import)?, frame.place)?;
     }
-    canvas.finish(reading)
+    canvas.finish(import)
 }
 
 /// The layout and the interlace method.
@@ -98,13 +98,13 @@ fn number(data: &[u8], at: usize) -> Result<u32> {
 }
 
 /// Sorts the chunks after the header into metadata and parts of the image.
-fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Result<Parts<'a>> {
+fn collect<'a>(mut rest: &'a [u8], layout: &Layout, import: &mut Import) -> Result<Parts<'a>> {
     let mut parts = Parts::default();
     let mut sequence = 0..;
     loop {
         // By its announced length, so that a long input is refused before all of it is there.
         if field(rest, 4).is_some_and(is_metadata) {
-            reading.admit_metadata(number(rest, 0)? as usize)?;
+            import.admit_metadata(number(rest, 0)? as usize)?;
         }
         let (name, data) = next_chunk(&mut rest)?;
         match &name {
@@ -114,7 +114,7 @@ fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Re
             b"tRNS" => parts.transparency = Some(data),
             b"IDAT" => parts.still.push(data),
             b"acTL" => {
-                reading.admit(layout.width, layout.height, number(data, 0)?.max(1) as usize)?;
+                import.admit(layout.width, layout.height, number(data, 0)?.max(1) as usize)?;
                 parts.control = Some((number(data, 0)?, number(data, 4)?));
             }
             b"fcTL" | b"fdAT" if Some(number(data, 0)?) != sequence.next() => {
@@ -129,7 +129,7 @@ fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Re
                 frame.data.push(&data[4..]);
             }
             APPLE_OFFSETS => {}
-            _ if is_metadata(name) => reading.keep(&name, data)?,
+            _ if is_metadata(name) => import.keep(&name, data)?,
             _ if !name.iter().all(u8::is_ascii_alphabetic) => {
                 return Err(damaged("a chunk's name is not four letters"));
             }
@@ -142,7 +142,7 @@ fn collect<'a>(mut rest: &'a [u8], layout: &Layout, reading: &mut Reading) -> Re
     if parts.control.is_none() && !parts.frames.is_empty() {
         return Err(damaged("it has frames but no acTL chunk"));
     }
-    reading.trailing(rest);
+    import.trailing(rest);
     Ok(parts)
 }
 
@@ -170,7 +170,7 @@ fn frame_control<'a>(data: &[u8], layout: &Layout) -> Result<Frame<'a>> {
 }
 
 /// Applies `PLTE` and `tRNS`. Like libpng, it passes over the parts that no pixel can refer to.
-fn set_colors(layout: &mut Layout, parts: &Parts, reading: &mut Reading) -> Result<()> {
+fn set_colors(layout: &mut Layout, parts: &Parts, import: &mut Import) -> Result<()> {
     let indexed = layout.color == ColorType::Indexed;
     if !parts.palette.len().is_multiple_of(3) || (indexed && parts.palette.is_empty()) {
         return Err(damaged("its palette is missing or incomplete"));
@@ -183,7 +183,7 @@ fn set_colors(layout: &mut Layout, parts: &Parts, reading: &mut Reading) -> Resu
     layout.palette = pixels::palette_from_rgb(parts.palette);
     if layout.palette.len() > room {
         layout.palette.truncate(room);
-        reading.not_kept("palette entries beyond what the colour type and depth allow");
+        import.not_kept("palette entries beyond what the colour type and depth allow");
     }
     let Some(data) = parts.transparency else { return Ok(()) };
     match layout.color {
@@ -194,13 +194,13 @@ fn set_colors(layout: &mut Layout, parts: &Parts, reading: &mut Reading) -> Resu
             let sample = |&pair| u16::from_be_bytes(pair) & layout.max_sample();
             layout.transparent = Some(data.as_chunks().0.iter().map(sample).collect());
         }
-        _ => reading.not_kept("a tRNS chunk that does not fit the colour type"),
+        _ => import.not_kept("a tRNS chunk that does not fit the colour type"),
     }
     Ok(())
 }
 
 /// The samples of one frame.
-fn decode(layout: &Layout, interlace: u8, data: &[&[u8]], reading: &Reading) -> Result<Vec<u8>> {
+fn decode(layout: &Layout, interlace: u8, data: &[&[u8]], import: &Import) -> Result<Vec<u8>> {
     let stored: usize = data.iter().map(|part| part.len()).sum();
     let bits = layout.pixels() * layout.color.channels() as u64 * u64::from(layout.depth);
     if bits / 8 > stored as u64 * MOST_EXPANSION {
@@ -212,7 +212,7 @@ fn decode(layout: &Layout, interlace: u8, data: &[&[u8]], reading: &Reading) -> 
     data.iter().try_for_each(|part| write_chunk(&mut alone, b"IDAT", &[part]))?;
     write_chunk(&mut alone, b"IEND", &[])?;
 
-    let mut samples = reading.samples(layout)?;
+    let mut samples = import.samples(layout)?;
     let admitted = png::Limits { bytes: usize::MAX };
     let decoder = png::Decoder::new_with_limits(Cursor::new(alone), admitted);
     decoder.read_info().and_then(|mut reader| reader.next_frame(&mut samples)).map_err(damaged)?;

@@ -8,7 +8,7 @@ use tiff::{TiffError, TiffResult};
 use super::*;
 use crate::files::ifd::{self, Directory, Parsed};
 use crate::files::metadata::INCHES_PER_METRE;
-use crate::files::{Format, Reading, pixels};
+use crate::files::{Format, Import, pixels};
 use crate::limits::reserve;
 use crate::{ColorType, Error, Image, Layout, Result};
 
@@ -16,7 +16,7 @@ fn cannot_keep<T>(what: impl ToString) -> Result<T> {
     Err(Error::CannotKeep(what.to_string()))
 }
 
-pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
     let parsed =
         ifd::parse(bytes).ok_or_else(|| Format::Tiff.damaged("its directory is broken"))?;
     let fields = &parsed.directory;
@@ -24,12 +24,12 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
         return cannot_keep("the further pages of this TIFF file");
     }
     let mut layout = stored_layout(fields)?;
-    reading.admit(layout.width, layout.height, 1)?;
-    keep_metadata(fields, reading)?;
+    import.admit(layout.width, layout.height, 1)?;
+    keep_metadata(fields, import)?;
     if fields.number(COMPRESSION) == Some(JPEG) {
-        reading.notice("the decoded pixels are stored, not the JPEG data in this TIFF");
+        import.notice("the decoded pixels are stored, not the JPEG data in this TIFF");
     }
-    let mut samples = decode(bytes, &parsed, &layout, reading)?;
+    let mut samples = decode(bytes, &parsed, &layout, import)?;
     match fields.number(PHOTOMETRIC) {
         Some(WHITE_IS_ZERO) => {
             let (white, size) = (layout.max_sample() as u8, usize::from(layout.depth.div_ceil(8)));
@@ -37,7 +37,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
                 pixel[..size].iter_mut().for_each(|byte| *byte ^= white);
             }
         }
-        Some(PALETTE) => samples = apply_color_map(fields, &mut layout, samples, reading)?,
+        Some(PALETTE) => samples = apply_color_map(fields, &mut layout, samples, import)?,
         _ => {}
     }
     // Where every pixel is opaque or clear, premultiplying has changed nothing that shows.
@@ -46,7 +46,7 @@ pub fn read(bytes: &[u8], reading: &mut Reading) -> Result<Image> {
     {
         return cannot_keep("premultiplied alpha");
     }
-    reading.finish(layout, samples)
+    import.finish(layout, samples)
 }
 
 /// The size, channels and depth of the stored samples, in which indices count as grey.
@@ -116,7 +116,7 @@ fn plain_copy(bytes: &[u8], parsed: &Parsed) -> Result<Vec<u8>> {
     Ok(copy)
 }
 
-fn decode(bytes: &[u8], parsed: &Parsed, layout: &Layout, reading: &Reading) -> Result<Vec<u8>> {
+fn decode(bytes: &[u8], parsed: &Parsed, layout: &Layout, import: &Import) -> Result<Vec<u8>> {
     let failed = |error| match error {
         TiffError::UnsupportedError(error) => {
             Error::CannotKeep(format!("this kind of TIFF ({error})"))
@@ -125,7 +125,7 @@ fn decode(bytes: &[u8], parsed: &Parsed, layout: &Layout, reading: &Reading) -> 
     };
     let mut limits = tiff::decoder::Limits::default();
     limits.intermediate_buffer_size = bytes.len();
-    let mut samples = reading.samples(layout)?;
+    let mut samples = import.samples(layout)?;
     limits.decoding_buffer_size = limits.decoding_buffer_size.max(samples.len());
     let decoder = Decoder::new(Cursor::new(plain_copy(bytes, parsed)?)).map_err(failed)?;
     let mut decoder = decoder.with_limits(limits);
@@ -177,7 +177,7 @@ fn apply_color_map(
     fields: &Directory,
     layout: &mut Layout,
     indices: Vec<u8>,
-    reading: &mut Reading,
+    import: &mut Import,
 ) -> Result<Vec<u8>> {
     let (map, entries) = (fields.numbers(COLOR_MAP), 1 << layout.depth);
     if layout.depth == 16 {
@@ -192,17 +192,17 @@ fn apply_color_map(
         layout.color = ColorType::Indexed;
         return Ok(indices);
     }
-    reading.notice("the palette has 16-bit colours, so colours are stored instead of indices");
+    import.notice("the palette has 16-bit colours, so colours are stored instead of indices");
     (layout.color, layout.depth) = (ColorType::Rgb, 16);
-    let mut samples = reading.samples(layout)?;
+    let mut samples = import.samples(layout)?;
     for (pixel, &index) in samples.chunks_mut(6).zip(&indices) {
         pixel.copy_from_slice(entry(index.into()).map(u16::to_be_bytes).as_flattened());
     }
     Ok(samples)
 }
 
-fn keep_metadata(fields: &Directory, reading: &mut Reading) -> Result<()> {
-    fields.bytes(ICC).map_or(Ok(()), |profile| reading.keep_icc(profile))?;
+fn keep_metadata(fields: &Directory, import: &mut Import) -> Result<()> {
+    fields.bytes(ICC).map_or(Ok(()), |profile| import.keep_icc(profile))?;
     let resolution = |tag| match fields.numbers(tag)[..] {
         [above, below] if below > 0 => above as f64 / below as f64,
         _ => 0.0,
@@ -212,11 +212,11 @@ fn keep_metadata(fields: &Directory, reading: &mut Reading) -> Result<()> {
         Some(3) => Some(100.0),
         _ => Some(INCHES_PER_METRE),
     };
-    reading.keep_density([X_RESOLUTION, Y_RESOLUTION].map(resolution), units_per_metre)?;
+    import.keep_density([X_RESOLUTION, Y_RESOLUTION].map(resolution), units_per_metre)?;
     let mut exif = fields.clone();
     exif.0.retain(|&tag, _| !is_structural(tag));
     if !exif.0.is_empty() {
-        reading.keep(b"eXIf", &exif.to_file())?;
+        import.keep(b"eXIf", &exif.to_file())?;
     }
-    fields.bytes(XMP).map_or(Ok(()), |packet| reading.keep_xmp(packet))
+    fields.bytes(XMP).map_or(Ok(()), |packet| import.keep_xmp(packet))
 }

@@ -4,24 +4,24 @@ use std::io::Write;
 
 use super::*;
 use crate::files::ifd::{self, Directory, Field};
-use crate::files::{Format, Writing, metadata, pixels};
+use crate::files::{Export, Format, metadata, pixels};
 use crate::{ColorType, Result};
 
 /// Bytes in a strip before compression: readers hold one at a time, and each starts deflate anew.
 const STRIP_SIZE: usize = 1 << 18;
 
-pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
+pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
     use ColorType::{Gray, GrayAlpha, Rgb, Rgba};
-    let layout = writing.layout;
-    let mut fields = metadata_fields(writing);
-    let (color, depth, samples) = if writing.has_opaque_palette() {
+    let layout = export.layout;
+    let mut fields = metadata_fields(export);
+    let (color, depth, samples) = if export.has_opaque_palette() {
         let entries = || (0..1 << layout.depth).map(|index| layout.palette.get(index));
         let plane =
             |at: usize| entries().map(move |entry| entry.map_or(0, |&e| pixels::widen(e)[at]));
         fields.set_shorts(COLOR_MAP, (0..3).flat_map(plane));
-        (layout.color, layout.depth, writing.samples.into())
+        (layout.color, layout.depth, export.samples.into())
     } else {
-        let (stored, samples) = writing.direct(&[Gray, GrayAlpha, Rgb, Rgba], &[1, 2, 4, 8, 16])?;
+        let (stored, samples) = export.direct(&[Gray, GrayAlpha, Rgb, Rgba], &[1, 2, 4, 8, 16])?;
         (stored.color, stored.depth, samples)
     };
     let rows = pixels::pack(&samples, layout.width as usize, depth)?;
@@ -60,22 +60,20 @@ pub fn write(out: &mut dyn Write, writing: &mut Writing) -> Result<()> {
     Ok(strips.iter().try_for_each(|strip| out.write_all(strip))?)
 }
 
-fn metadata_fields(writing: &mut Writing) -> Directory {
+fn metadata_fields(export: &mut Export) -> Directory {
     let mut fields = Directory::default();
-    if let Some(exif) = metadata::find(writing.layout, b"eXIf").and_then(ifd::parse) {
+    if let Some(exif) = metadata::find(export.layout, b"eXIf").and_then(ifd::parse) {
         fields = exif.directory;
         fields.0.retain(|&tag, _| !is_structural(tag));
-        writing.kept(b"eXIf");
+        export.kept(b"eXIf");
     }
-    if let Some([x, y]) = metadata::density(writing.layout) {
+    if let Some([x, y]) = metadata::density(export.layout) {
         fields.set_fraction(X_RESOLUTION, [x, 100]);
         fields.set_fraction(Y_RESOLUTION, [y, 100]);
         fields.set_shorts(RESOLUTION_UNIT, [3]);
-        writing.kept(b"pHYs");
+        export.kept(b"pHYs");
     }
-    fields
-        .0
-        .extend(writing.take_icc().map(|profile| (ICC, Field::Values(ifd::UNDEFINED, profile))));
-    fields.0.extend(writing.take_xmp().map(|packet| (XMP, Field::Values(ifd::BYTE, packet))));
+    fields.0.extend(export.take_icc().map(|profile| (ICC, Field::Values(ifd::UNDEFINED, profile))));
+    fields.0.extend(export.take_xmp().map(|packet| (XMP, Field::Values(ifd::BYTE, packet))));
     fields
 }

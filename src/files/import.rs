@@ -7,7 +7,7 @@ use crate::limits::filled;
 use crate::{ColorType, Error, Image, Layout, Limit, Limits, MetadataChunk, Result};
 
 /// The state of reading one file.
-pub(super) struct Reading<'a> {
+pub(super) struct Import<'a> {
     pub format: Format,
     limits: &'a Limits,
     metadata: Vec<MetadataChunk>,
@@ -15,7 +15,7 @@ pub(super) struct Reading<'a> {
     notices: Vec<String>,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Import<'a> {
     pub fn new(format: Format, limits: &'a Limits) -> Self {
         Self { format, limits, metadata: Vec::new(), metadata_bytes: 0, notices: Vec::new() }
     }
@@ -136,14 +136,4 @@ impl<'a> Reading<'a> {
     pub fn into_notices(self) -> Vec<String> {
         self.notices
     }
-}
-
-/// The `N` bytes at `at`, if the file is long enough.
-pub(super) fn field<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
-    bytes.get(at..)?.first_chunk().copied()
-}
-
-/// The `len` bytes at `at`, if the file is long enough.
-pub(super) fn span(bytes: &[u8], at: usize, len: usize) -> Option<&[u8]> {
-    bytes.get(at..)?.get(..len)
 }

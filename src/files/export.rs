@@ -11,7 +11,7 @@ use super::{Format, metadata};
 use crate::{ColorType, Image, Layout, MetadataChunk, Result};
 
 /// The state of writing one file.
-pub(super) struct Writing<'a> {
+pub(super) struct Export<'a> {
     pub format: Format,
     pub layout: &'a Layout,
     pub samples: &'a [u8],
@@ -20,7 +20,7 @@ pub(super) struct Writing<'a> {
     palette_expanded: bool,
 }
 
-impl<'a> Writing<'a> {
+impl<'a> Export<'a> {
     /// Fails if the format cannot hold the image's frames.
     pub fn new(image: &'a Image, format: Format) -> Result<Self> {
         let (layout, samples) = (image.layout(), image.samples());
