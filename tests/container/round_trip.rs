@@ -130,18 +130,34 @@ fn inspect_accounts_for_every_byte_and_counts_what_unpack_gives() {
     }
 }
 
+/// The bytes of the first hex listing on a page of the specification.
+fn hex_listing(page: &str) -> Vec<u8> {
+    let listing = page.split("```hex\n").nth(1).unwrap();
+    let lines = listing.lines().take_while(|line| !line.starts_with("```"));
+    let bytes = lines.flat_map(|line| line.split("  ").next().unwrap().split(' '));
+    bytes.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+}
+
 #[test]
 fn the_worked_example_is_what_the_specification_prints() {
-    let example = include_str!("../../format-spec.md").split("```hex\n").nth(1).unwrap();
-    let lines = example.lines().take_while(|line| !line.starts_with("```"));
-    let bytes = lines.flat_map(|line| line.split("  ").next().unwrap().split(' '));
-    let printed: Vec<u8> = bytes.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect();
+    let printed = hex_listing(include_str!("../../format-spec.md"));
 
     let cells = [[0, 0], [0, 1], [1, 0], [1, 1], [2, 2], [2, 3], [3, 2], [3, 3]];
     let assignments: Vec<_> = cells.into_iter().zip(97..).map(|([i, j], c)| [i, j, c]).collect();
     let example = representation([4, 4], &[[0, 0, 0, 2, 2], [0, 0, 2, 0, 2]], &assignments);
     assert_eq!(sscodec::pack(&Layout::new(4, 4, ColorType::Gray, 8), &example).unwrap(), printed);
     assert_eq!(decode(&printed).unwrap().samples(), b"ababcdcdabefcdgh");
+}
+
+#[test]
+fn the_modelled_example_decodes_to_the_letters_on_its_page() {
+    let page = include_str!("../../docs/format/example.md");
+    let drawing = page.split("\n\n").find(|paragraph| paragraph.starts_with("    ")).unwrap();
+    let letters: String = drawing.split_whitespace().collect();
+
+    let image = decode(&hex_listing(page)).unwrap();
+    assert_eq!(image.layout(), &Layout::new(8, 4, ColorType::Gray, 8));
+    assert_eq!(image.samples(), letters.as_bytes());
 }
 
 #[test]
