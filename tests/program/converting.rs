@@ -1,10 +1,14 @@
 //! `encode`, `decode`, `info` and `check` on one file, and the program's help.
 
+use std::fs::File;
+use std::io::Seek;
+use std::process::Command;
+
 use serde_json::Value;
 use sscodec::files::Format;
 use sscodec::{Animation, Delay, Image};
 
-use crate::{Folder, tiles};
+use crate::{Folder, PROGRAM, tiles};
 
 #[test]
 fn an_image_comes_back_at_any_effort_in_both_codings_under_both_solvers() {
@@ -164,6 +168,29 @@ fn a_limit_is_named_with_the_option_that_raises_it() {
         folder.run(&format!("check a.sses {option} 0")).exits(1).says(option);
     }
     folder.run("encode a.png -f --max-frames 0").exits(1).says("--max-frames");
+}
+
+#[test]
+fn no_command_reads_far_past_a_header_that_breaks_a_limit() {
+    const TAIL: usize = 4 << 20;
+    let folder = Folder::encoded();
+    folder.put("s.txt", "sses 48 32\n");
+    for (name, commands) in [
+        ("a.sses", &["decode", "check", "info", "dump", "explain"][..]),
+        ("s.txt", &["pack", "solve"]),
+        ("a.png", &["encode"]),
+    ] {
+        folder.put("long", [folder.get(name), vec![b' '; TAIL]].concat());
+        for command in commands {
+            // The program's standard input shares its position with this handle.
+            let mut file = File::open(folder.path("long")).unwrap();
+            let mut program = Command::new(PROGRAM);
+            program.args([command, "-", "--max-pixels", "9"]).stdin(file.try_clone().unwrap());
+            folder.run_command(&mut program).exits(1).says("exceed the limit of 9");
+            let read = file.stream_position().unwrap();
+            assert!((1..TAIL as u64 / 2).contains(&read), "{command} read {read} bytes");
+        }
+    }
 }
 
 #[test]

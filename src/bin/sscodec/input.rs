@@ -68,16 +68,6 @@ impl Input {
         }
         self.open_text()
     }
-
-    /// The bytes of a `.sses` file. Anything else is refused without being read to its end.
-    pub fn read_sses(&self) -> Result<Vec<u8>> {
-        let (mut reader, mut bytes) = (self.open()?, Vec::new());
-        reader.by_ref().take(sscodec::MAGIC.len() as u64).read_to_end(&mut bytes).blame(self)?;
-        if bytes == sscodec::MAGIC {
-            reader.read_to_end(&mut bytes).blame(self)?;
-        }
-        Ok(bytes)
-    }
 }
 
 /// An open input, and how much has been read from it.

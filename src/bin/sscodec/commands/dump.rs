@@ -39,11 +39,11 @@ pub struct Dump {
 impl Dump {
     pub fn run(&self) -> Result {
         let input = &self.input;
-        let file = input.read_sses()?;
+        let reader = input.open()?;
         let output = Output::new(&self.output, self.force);
         output.check(input)?;
         let (layout, representation) =
-            sscodec::unpack(&file, &self.limits.decode_options(0)).blame(input)?;
+            sscodec::unpack_from(reader, &self.limits.decode_options(0)).blame(input)?;
         let body = match self.macro_scheme {
             true => {
                 Body::MacroScheme(MacroScheme::from_representation(&representation).blame(input)?)

@@ -37,10 +37,11 @@ impl Explain {
     pub fn run(&self) -> Result {
         let input = &self.input;
         let output = Output::choose(self.output.as_deref(), input, "html", self.force);
-        let file = input.read_sses()?;
+        let reader = input.open()?;
         output.check_binary(input)?;
         let picture_format = picture_format(&output)?;
-        let explanation = sscodec::explain(&file, &self.limits.decode_options(0)).blame(input)?;
+        let explanation =
+            sscodec::explain_from(reader, &self.limits.decode_options(0)).blame(input)?;
         if let Some(format) = picture_format {
             let picture = explanation.picture().blame(input)?;
             return output.write(|out| files::write(out, &picture, format)).map(drop);

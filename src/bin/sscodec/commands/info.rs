@@ -33,8 +33,8 @@ pub struct Info {
 
 impl Info {
     pub fn run(&self) -> Result {
-        let file = self.input.read_sses()?;
-        let info = sscodec::inspect(&file, &self.limits.decode_options(0)).blame(&self.input)?;
+        let (reader, options) = (self.input.open()?, self.limits.decode_options(0));
+        let info = sscodec::inspect_from(reader, &options).blame(&self.input)?;
         let print = |out: &mut dyn Write| match self.json {
             true => writeln!(out, "{:#}", to_json(&info)),
             false => write_table(out, &info),
