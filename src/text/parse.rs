@@ -5,7 +5,7 @@ use std::io::Read;
 use super::lines::Lines;
 use super::record::{Record, quoted};
 use super::{Body, COLOR_NAMES, Document, sample_bits};
-use crate::limits::reserve;
+use crate::limits::{max_records, reserve};
 use crate::system::{Assignment, Cell, Equation, MacroScheme, Phrase, Representation, System};
 use crate::{Animation, ColorType, Delay, Error, Layout, Limit, Limits, MetadataChunk, Result};
 
@@ -115,6 +115,13 @@ impl Parser {
 
     fn add_assignment(&mut self, record: &Record) -> Result<()> {
         let layout = &self.document.layout;
+        // No limit counts assignments, so this is what ends an endless run of them.
+        let most = max_records(layout.pixels());
+        if self.document.representation().assignments().len() as u64 >= most {
+            return Err(
+                record.error(format!("a matrix of this size has at most {most} `ch` records"))
+            );
+        }
         let channels = layout.color.channels();
         let names =
             ["i j value", "i j gray alpha", "i j red green blue", "i j red green blue alpha"];

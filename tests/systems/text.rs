@@ -190,3 +190,14 @@ fn writing_and_then_packing_gives_the_same_image() {
         }
     }
 }
+
+#[test]
+#[ignore = "slow: parses 17 million lines"]
+fn assignments_end_at_the_most_that_a_file_can_hold() {
+    const MOST: usize = 4 + (1 << 24);
+    let text = format!("sses 1 1\n{}", "ch 0 0 1\n".repeat(MOST + 9));
+    let refusal = sscodec::text::parse(text.as_bytes(), &Default::default()).err().unwrap();
+    let message = refusal.to_string();
+    assert!(message.contains(&format!("line {}", MOST + 2)), "{message}");
+    assert!(message.contains(&format!("at most {MOST} `ch` records")), "{message}");
+}
