@@ -3,6 +3,7 @@
 use super::families::Random;
 use super::forest::Forest;
 use super::probe::{WORK, Work};
+use super::typed::{Corner, Typed};
 use super::{Components, shorten, solve};
 use crate::Solver;
 use crate::system::{Cell, Equation, Strip, System};
@@ -186,6 +187,67 @@ fn a_forced_shorten_recurses_on_light_and_on_heavy_systems() {
         let system = random.squares((640, 640), count, (600, 630));
         assert_eq!(work_of(|| solve(&system, Solver::Shorten)).depths, depths);
     }
+}
+
+/// One equation whose first 2-special corner is `anchor`, which is then its type; with none,
+/// SpecialSplit has to cut it. No edge of a lone equation is implied by others, so a lost one shows.
+fn lone_equation(
+    random: &mut Random,
+    size: u32,
+    sides: (u32, u32),
+    anchor: Option<Corner>,
+) -> System {
+    loop {
+        let system = random.squares((size, size), 1, sides);
+        let Equation { first, second, side } = system.equations().next().unwrap();
+        let origins = [first, second].map(|cell| system.index(cell));
+        let is_special = |&corner: &Corner| Typed::new(origins, side, corner).is_special(2, size);
+        if first != second && Corner::ALL.into_iter().find(is_special) == anchor {
+            return system;
+        }
+    }
+}
+
+/// Compares Shorten as the public entry runs it with doubling, and returns what Shorten did.
+fn assert_shorten_agrees_with_doubling(system: &System) -> Work {
+    let mut found = Vec::new();
+    let work = work_of(|| found = labels(system, Solver::Shorten));
+    let first = system.equations().next();
+    assert!(found == labels(system, Solver::Doubling), "they differ, from {first:?} on");
+    work
+}
+
+/// Runs a lone equation of each type, and one of none, from level 2.
+fn assert_long_sides_agree(size: u32, sides: (u32, u32), depths: u32) {
+    let mut random = Random::new(11);
+    for anchor in Corner::ALL.map(Some).into_iter().chain([None]) {
+        let mut system = lone_equation(&mut random, size, sides, anchor);
+        // A square that equals itself says nothing, but its area makes the system a heavy one.
+        let first = Cell { row: 0, col: 0 };
+        (0..9).for_each(|_| system.push(Equation { first, second: first, side: size }).unwrap());
+        let work = assert_shorten_agrees_with_doubling(&system);
+        assert_eq!(work.depths, depths, "{anchor:?}");
+        assert_ne!(work.types & 1 << anchor.unwrap_or(Corner::TopLeft) as u32, 0, "{anchor:?}");
+    }
+}
+
+#[test]
+fn shorten_agrees_with_doubling_on_every_type_with_sides_past_1024() {
+    assert_long_sides_agree(1300, (1180, 1230), 0b0100);
+}
+
+#[test]
+fn shorten_agrees_with_doubling_on_many_overlapping_sides_past_1024() {
+    let system = Random::new(12).periodic((1300, 1250), 200, (1025, 1200), (7, 12));
+    let work = assert_shorten_agrees_with_doubling(&system);
+    assert_eq!((work.depths, work.types), (0b0100, 0b1111));
+}
+
+#[test]
+#[ignore = "slow: 71 million cells, and a gigabyte of memory"]
+fn shorten_agrees_with_doubling_on_every_type_with_sides_past_8192() {
+    // Every corner lies below 0x100 or in 0x2000..0x2100. None is 3-special, so each type is cut.
+    assert_long_sides_agree(0x2100, (8270, 8350), 0b1100);
 }
 
 /// Operations per (|E| + mn) on `size` x `size` cells with mn/16 equations of large sides.
