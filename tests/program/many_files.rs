@@ -69,3 +69,16 @@ fn the_thread_count_does_not_change_the_bytes() {
     let bytes = |threads| folder.run(&format!("encode a.png -o - -j {threads}")).succeeds().stdout;
     assert_eq!(bytes(1), bytes(5));
 }
+
+#[test]
+fn a_pattern_is_expanded_only_where_the_shell_leaves_that_to_the_program() {
+    let folder = Folder::new();
+    folder.put_image("b.png", &tiles(1), Format::Png);
+    let run = folder.run("encode *.png");
+    if cfg!(windows) {
+        run.succeeds().says("total: 2 files encoded");
+    } else {
+        run.exits(1).says("*.png: ");
+    }
+    folder.run("encode *.gif").exits(1).says("*.gif: ");
+}

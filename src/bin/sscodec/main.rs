@@ -5,6 +5,7 @@ mod batch;
 mod commands;
 mod console;
 mod failure;
+mod folders;
 mod input;
 mod output;
 mod plan;
@@ -36,7 +37,9 @@ struct Cli {
 
 fn main() -> ExitCode {
     let mut program = Cli::command();
-    let matches = program.get_matches_mut();
+    // Windows shells leave `*.png` to the program. Elsewhere these are the arguments as given.
+    let matches = program.try_get_matches_from_mut(wild::args_os());
+    let matches = matches.unwrap_or_else(|error| error.exit());
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match cli.command.run() {
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,

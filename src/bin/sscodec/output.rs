@@ -11,6 +11,7 @@ use tempfile::NamedTempFile;
 
 use crate::console;
 use crate::failure::{Blame, Failure, Result};
+use crate::folders::{self, folder_of};
 use crate::input::Input;
 
 const BUFFER: usize = 1 << 16;
@@ -123,7 +124,7 @@ impl Output {
         // A link stays a link, and the file that it points to is replaced.
         let target = path.canonicalize().unwrap_or_else(|_| path.into());
         if self.make_folders {
-            fs::create_dir_all(folder_of(&target))?;
+            folders::make(folder_of(&target))?;
         }
         let mut options = File::options();
         options.write(true).create_new(true);
@@ -152,17 +153,16 @@ impl Output {
                 Err(self.exists())
             }
             named => named.map(drop).map_err(|failed| failed.error).blame(self),
-        }
+        }?;
+        folders::flush(folder_of(target)).map_err(|error| {
+            Failure::about(self, format_args!("is written, but may not be on the disk: {error}"))
+        })
     }
 }
 
 /// Whether the path names a device or a pipe, which is written to and never replaced.
 fn is_stream(path: &Path) -> bool {
     path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."))
 }
 
 enum Open {
