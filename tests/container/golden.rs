@@ -12,8 +12,10 @@ fn read(name: &str) -> Vec<u8> {
 #[test]
 fn each_golden_file_has_its_shape_and_the_hash_of_its_samples() {
     let index = include_str!("../../corpus/golden/index.tsv");
-    // The index's heading stands for the index itself.
-    assert_eq!(index.lines().count(), std::fs::read_dir("corpus/golden").unwrap().count());
+    // File managers leave files of their own in a folder.
+    let paths = std::fs::read_dir("corpus/golden").unwrap().map(|entry| entry.unwrap().path());
+    let files = paths.filter(|path| path.extension().is_some_and(|it| it == "sses"));
+    assert_eq!(index.lines().skip(1).count(), files.count());
     for line in index.lines().skip(1) {
         let name = line.split('\t').next().unwrap();
         for solver in [Solver::Auto, Solver::Shorten] {

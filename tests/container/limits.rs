@@ -6,7 +6,7 @@ use sscodec::system::solve;
 use sscodec::{ColorType, DecodeOptions, Error, Layout, Limit, Limits, Solver};
 
 use crate::forge::{Forged, header, varints};
-use crate::{GRAY_8, RGB_8, both_codings, counting, decode, refusal, representation, two_pixels};
+use crate::{GRAY_8, RGB_8, both_codings, decode, representation, two_pixels};
 
 /// The limit that refuses the input, and what the input asked for.
 #[track_caller]
@@ -127,7 +127,7 @@ fn huge_claims_cost_no_memory() {
             start(1, b"Q", &[1 << 40, 4 + (1 << 24)]),
             start(1, b"E", &[32 * (4 + (1 << 24))]),
         ] {
-            assert!(refusal(&file).contains("cut short"));
+            assert!(crate::refusal(&file).contains("cut short"));
         }
     });
 }
@@ -147,7 +147,8 @@ fn a_failed_allocation_is_an_error() {
         }
 
         // The streams of a small image under the header of a huge one.
-        let [_, modelled] = both_codings(&counting(Layout::new(4, 4, ColorType::Gray, 8), 16));
+        let [_, modelled] =
+            both_codings(&crate::counting(Layout::new(4, 4, ColorType::Gray, 8), 16));
         let huge = Forged::split(&modelled).with_header(header(side, side, GRAY_8, 1));
         assert!(decode(&huge.join()).is_err());
 

@@ -2,9 +2,11 @@
 #![cfg(feature = "cli")]
 
 mod converting;
+#[cfg(target_os = "linux")]
+mod linux;
 mod many_files;
 mod systems;
-#[cfg(target_os = "linux")]
+#[cfg(unix)]
 mod unix;
 
 use std::fs;

@@ -1,61 +1,17 @@
-//! Terminals, pipes, links, permissions and failing disks.
+//! Pipes, links, permissions and failing disks, on any Unix.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
-use std::process::{Command, Stdio};
-
-use sscodec::files::Format;
+use std::process::Command;
 
 use crate::{Folder, PROGRAM, Run, tiles};
 
 impl Folder {
     /// Runs a shell command in which `$P` is the program.
-    fn shell(&self, line: &str) -> Run {
+    pub fn shell(&self, line: &str) -> Run {
         self.run_command(Command::new("sh").args(["-c", line]).env("P", PROGRAM))
     }
-
-    /// As `shell`, on a terminal. What that shows is the run's standard output.
-    fn on_terminal(&self, line: &str) -> Run {
-        let mut script = Command::new("script");
-        script.args(["-qefc", line, "screen.log"]).stdin(Stdio::null());
-        self.run_command(script.envs([("P", PROGRAM), ("TERM", "xterm"), ("SHELL", "sh")]))
-    }
-}
-
-#[test]
-fn names_may_hold_spaces_dots_and_any_bytes_and_are_printed_safely() {
-    let folder = Folder::new();
-    let name = |ending: &str| {
-        OsStr::from_bytes(&[b"my v1.2 \xff\x1b.", ending.as_bytes()].concat()).to_owned()
-    };
-    folder.put_image(name("GIF"), &tiles(1), Format::Png);
-    let run =
-        |command, ending| folder.run_command(Command::new(PROGRAM).arg(command).arg(name(ending)));
-    run("encode", "GIF").succeeds().says(r"my v1.2 \xff\u{1b}.sses");
-    run("decode", "sses").succeeds();
-    assert_eq!(folder.image(name("png")), tiles(1));
-}
-
-#[test]
-fn no_binary_data_goes_to_a_terminal_or_is_awaited_from_one() {
-    let folder = Folder::encoded();
-    for command in ["encode a.png -o -", "decode a.sses -o -", "encode - -o b.sses"] {
-        folder.on_terminal(&format!("\"$P\" {command}")).exits(1).prints("is a terminal");
-    }
-}
-
-#[test]
-fn long_work_shows_a_bar_on_a_terminal_only() {
-    let folder = Folder::new();
-    // The input comes only once the bar is on the screen.
-    let wait = "for i in $(seq 600); do grep -q 'readin[g]' screen.log && break; sleep 0.1; done";
-    let shown = folder.on_terminal(&format!(r#"({wait}; cat a.png) | "$P" encode - -o b.sses"#));
-    shown.succeeds().prints("reading standard input");
-    let piped = folder.shell(r#"(sleep 1; cat a.png) | TERM=xterm "$P" encode - -o c.sses"#);
-    assert!(piped.succeeds().stderr.starts_with("standard input -> c.sses"));
 }
 
 #[test]
@@ -106,26 +62,6 @@ fn an_unwritable_folder_is_an_error() {
 }
 
 #[test]
-fn a_bare_header_within_the_limits_takes_no_memory_for_its_pixels() {
-    let folder = Folder::new();
-    // 0x4f4f x 0x4f4f pixels, whatever the byte order: over 400 MB in each format.
-    let size = [0x4f; 4];
-    let bmp =
-        [0, 0, 54, 40, 0x4f4f, 0x4f4f, 24 << 16 | 1, 0, 0, 0, 0, 0, 0u32].map(u32::to_le_bytes);
-    let gif = [&b"GIF89a"[..], &size, &[0x80], &[0; 8], b",\0\0\0\0", &size, b"\0\x02\x01\x44\0;"];
-    for (name, bytes) in [
-        ("bare.bmp", [b"BM", bmp.as_flattened()].concat()),
-        ("bare.gif", gif.concat()),
-        ("bare.qoi", b"qoif\0\0\x4f\x4f\0\0\x4f\x4f\x04\0".into()),
-        ("bare.tga", [&[0, 0, 10][..], &[0; 9], &size, &[32, 8]].concat()),
-    ] {
-        folder.put(name, bytes);
-        let run = folder.shell(&format!(r#"ulimit -v 200000; "$P" encode {name}"#));
-        run.exits(1).says(name).says("it ends too early");
-    }
-}
-
-#[test]
 fn links_to_the_input_are_the_input() {
     let folder = Folder::new();
     folder.shell("ln a.png hard.sses && ln -s a.png soft.sses").succeeds();
@@ -136,14 +72,6 @@ fn links_to_the_input_are_the_input() {
             .says("the input itself");
     }
     assert_eq!(folder.image("a.png"), tiles(0));
-}
-
-#[test]
-fn a_named_pipe_is_written_to_and_not_replaced() {
-    let folder = Folder::encoded();
-    let run = folder.shell(r#"mkfifo pipe; timeout 60 cat pipe & "$P" encode a.png -o pipe; wait"#);
-    assert_eq!(run.stdout, folder.get("a.sses"));
-    assert!(folder.path("pipe").metadata().unwrap().file_type().is_fifo());
 }
 
 #[test]

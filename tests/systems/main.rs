@@ -4,6 +4,7 @@ mod brute_force;
 #[path = "../../src/solver/families.rs"]
 mod families;
 mod representations;
+mod sparse;
 mod text;
 
 use sscodec::system;
