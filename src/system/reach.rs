@@ -13,8 +13,8 @@ use super::{Assignment, Cell, Equation, MacroScheme, Representation, SystemError
 /// Cells of the matrix for each step of the search. It bounds the time lost on a sound input.
 const CELLS_PER_STEP: u64 = 256;
 
-/// The same where counting has shown that the input is not sound, so that no time can be lost. It
-/// keeps the search's memory below that of the full check.
+/// The same where counting has shown that the input will be refused. It keeps the search's memory
+/// below that of the full check.
 const CELLS_PER_STEP_IF_REFUSED: u64 = 16;
 
 /// The fault that solving would report, if a short search finds it.
