@@ -19,3 +19,19 @@ jobs:
           name: fuzz-findings
           path: fuzz/artifacts
           if-no-files-found: ignore
+
+  # The job above runs the tests on Linux.
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
+      - run: cargo test --locked --no-fail-fast
