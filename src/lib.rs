@@ -38,34 +38,44 @@
 //! | `html` | The interactive page of an [`Explanation`]. |
 //! | `cli` (default) | Both, and the `sscodec` program. |
 
-mod bits;
-mod container;
-mod decode;
-mod encode;
-mod error;
-mod explain;
-#[cfg(feature = "image")]
-pub mod files;
-#[cfg(feature = "image")]
-pub mod image_crate;
-mod info;
-mod limits;
-mod model;
-mod modelled;
-mod options;
-mod parallel;
-mod raster;
-mod search;
-mod solver;
+// Each layer uses only those above it. `ARCHITECTURE.md` says what they are for.
+mod base;
+
 pub mod system;
+
+mod solver;
+
+mod raster;
+
+mod entropy;
+
+mod coding;
+
+mod container;
+
+mod decoder;
+
+mod encoder;
+
 pub mod text;
 
+mod explain;
+
+#[cfg(feature = "image")]
+pub mod files;
+
+#[cfg(feature = "image")]
+pub mod image_crate;
+
+#[cfg(fuzzing)]
+pub use base::work::measure as measure_work;
+pub use base::{Error, Limit, Limits, Result};
 pub use container::{MAGIC, Sizes};
-pub use decode::{decode, decode_from, read_layout, unpack, unpack_from};
-pub use encode::{encode, encode_to, pack};
-pub use error::{Error, Result};
+pub use decoder::{
+    Coding, DecodeOptions, Info, decode, decode_from, inspect, inspect_from, read_layout, unpack,
+    unpack_from,
+};
+pub use encoder::{Effort, EncodeOptions, encode, encode_to, pack};
 pub use explain::{Explanation, explain, explain_from};
-pub use info::{Coding, Info, inspect, inspect_from};
-pub use limits::{Limit, Limits};
-pub use options::{DecodeOptions, Effort, EncodeOptions, Solver};
 pub use raster::{Animation, ColorType, Delay, Image, Layout, MetadataChunk};
+pub use solver::Solver;

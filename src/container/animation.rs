@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::reader::Reader;
 use super::writer::Writer;
-use crate::limits::reserve;
+use crate::base::reserve;
 use crate::{Animation, Delay, Error, Layout, Limit, Limits, Result};
 
 pub(super) fn write(out: &mut Writer, animation: &Animation) -> Result<()> {

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::reader::Reader;
 use super::writer::Writer;
-use crate::limits::reserve;
+use crate::base::reserve;
 use crate::{MetadataChunk, Result};
 
 pub(super) fn write(out: &mut Writer, metadata: &[MetadataChunk]) -> Result<()> {

@@ -1,23 +1,23 @@
 //! The `.sses` file: a header, chunks and two checksums. `format-spec.md` describes every byte.
 //!
-//! The container knows nothing of how a model works: modelled streams are opaque bytes here.
+//! Frozen by the format. The container knows nothing of how a model works: modelled streams are
+//! opaque bytes here.
 
 mod animation;
+mod assemble;
 mod header;
 mod metadata;
 mod palette;
+mod parse;
 mod plain;
-mod read;
 mod reader;
-mod write;
 mod writer;
 
+pub(crate) use assemble::assemble;
 pub use header::MAGIC;
-pub(crate) use read::read;
-pub(crate) use write::write;
+pub(crate) use parse::parse;
 
 use crate::Layout;
-use crate::modelled::Streams;
 use crate::system::Representation;
 
 /// The chunk types, in the order in which a file holds them.
@@ -39,10 +39,23 @@ mod chunk {
     pub const SKIPPABLE: u8 = 0x20;
 }
 
+/// The most equations, and the most assignments, that the format allows a matrix of `cells` cells.
+/// The constant leaves room for redundant hand-written systems on small matrices.
+pub(crate) fn max_records(cells: u64) -> u64 {
+    4 * cells + (1 << 24)
+}
+
+/// The two streams of a modelled file. They describe the matrix reduced by `scale`.
+pub(crate) struct Streams {
+    pub scale: u32,
+    pub equations: Vec<u8>,
+    pub values: Vec<u8>,
+}
+
 /// The matrix, in one of the two codings. `P` is a [`Representation`] or a reference to one.
 pub(crate) enum Body<P = Representation> {
     Plain(P),
-    Modelled(Streams<Vec<u8>>),
+    Modelled(Streams),
 }
 
 /// What a whole file with a matching checksum holds.

@@ -1,10 +1,10 @@
-//! The plain coding: equations and assignments as records of varints.
+//! The plain coding: equations and assignments as lists of varints.
 
 use std::io::Read;
 
+use super::max_records;
 use super::reader::Reader;
 use super::writer::Writer;
-use crate::limits::max_records;
 use crate::system::{Assignment, Cell, Equation, Representation, System};
 use crate::{Error, Layout, Limit, Limits, Result};
 
@@ -55,11 +55,11 @@ pub(super) fn read_assignments(
     Ok(representation)
 }
 
-/// Fails if a file of this layout may not hold `count` records.
-pub(super) fn check_count(count: u64, records: &str, layout: &Layout) -> Result<()> {
+/// Fails if a file of this layout may not hold `count` equations, or assignments.
+pub(super) fn check_count(count: u64, what: &str, layout: &Layout) -> Result<()> {
     let max = max_records(layout.pixels());
     if count > max {
-        let rule = format!("{count} {records}, but a matrix of this size may have {max}");
+        let rule = format!("{count} {what}, but a matrix of this size may have {max}");
         return Err(Error::InvalidImage(rule));
     }
     Ok(())

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use byteorder::{ByteOrder, LittleEndian, ReadBytesExt};
 use crc32fast::Hasher;
 
-use crate::limits::reserve;
+use crate::base::reserve;
 use crate::{Error, Result};
 
 /// The CRC-32 of any bytes followed by their own CRC-32, low byte first.

@@ -3,7 +3,7 @@
 use byteorder::{LittleEndian, WriteBytesExt};
 
 use crate::Result;
-use crate::limits::reserve;
+use crate::base::reserve;
 
 #[derive(Default)]
 pub(super) struct Writer {

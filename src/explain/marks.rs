@@ -1,7 +1,7 @@
 //! Each pixel's colour, and what the system says of it.
 
 use super::mix;
-use crate::limits::{filled, reserve};
+use crate::base::{filled, reserve};
 use crate::raster::color::colors;
 use crate::system::{Cell, Equation};
 use crate::{Image, Result};

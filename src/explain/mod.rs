@@ -8,8 +8,8 @@ use std::io::Read;
 
 use marks::{FREE, LEFT_EDGE, Marked, TOP_EDGE};
 
-use crate::decode::{Stored, open};
-use crate::limits::reserve;
+use crate::base::reserve;
+use crate::decoder::{Stored, open};
 use crate::system::{Cell, Equation};
 use crate::{ColorType, DecodeOptions, Image, Info, Layout, Result};
 

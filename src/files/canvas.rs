@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Import;
 use super::pixels::{self, Color, OPAQUE};
-use crate::limits::{filled, reserve};
+use crate::base::{filled, reserve};
 use crate::{ColorType, Image, Layout, Result};
 
 /// What becomes of a frame's rectangle before the next frame is drawn.

@@ -8,7 +8,7 @@ use gif::DisposalMethod;
 use super::bytes::{field, span};
 use super::canvas::{Canvas, Disposal, Placement};
 use super::{Export, Format, Import, pixels};
-use crate::limits::reserve;
+use crate::base::reserve;
 use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
 /// The most pixels that one LZW code stands for. A code of that many takes more than a byte.

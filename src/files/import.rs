@@ -3,7 +3,7 @@
 use image::ImageDecoder;
 
 use super::Format;
-use crate::limits::filled;
+use crate::base::filled;
 use crate::{ColorType, Error, Image, Layout, Limit, Limits, MetadataChunk, Result};
 
 /// The state of reading one file.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::limits::reserve;
+use crate::base::reserve;
 pub(super) use crate::raster::color::{Color, OPAQUE, color, colors, step, widen};
 use crate::{ColorType, Layout, Result};
 

@@ -6,8 +6,8 @@ use image::error::{EncodingError, UnsupportedError, UnsupportedErrorKind};
 use image::{ExtendedColorType, ImageEncoder, ImageError, ImageResult};
 
 use super::{SHARED_COLORS, format_hint, image_error, unsupported};
+use crate::base::reserve;
 use crate::files::{metadata, pixels};
-use crate::limits::reserve;
 use crate::{EncodeOptions, Image, Layout, MetadataChunk, Result};
 
 /// Writes a `.sses` file from grey or RGB samples of 8 or 16 bits, with or without alpha.

@@ -2,8 +2,11 @@
 
 pub(crate) mod color;
 mod layout;
+mod plane;
+pub(crate) mod scale;
 
 pub use layout::{Animation, ColorType, Delay, Layout, MetadataChunk};
+pub(crate) use plane::Plane;
 
 use crate::{Error, Result};
 
@@ -52,6 +55,12 @@ impl Image {
     /// The samples of all frames.
     pub fn samples(&self) -> &[u8] {
         &self.samples
+    }
+
+    /// The matrix in which the frames are stacked.
+    pub(crate) fn plane(&self) -> Plane<'_> {
+        let (size, cols) = (self.layout.bytes_per_pixel(), self.layout.width as usize);
+        Plane { bytes: &self.samples, size, cols }
     }
 
     /// Takes the image apart.

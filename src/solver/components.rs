@@ -3,7 +3,7 @@
 use super::forest::{Forest, Sweep};
 use super::union_find::UnionFind;
 use crate::Result;
-use crate::limits::filled;
+use crate::base::{filled, work};
 use crate::system::{Cell, System};
 
 /// Cells of one row that each equal the cell `distance` places earlier in raster order. A run may
@@ -82,7 +82,7 @@ impl Components {
 
     /// The first cell of each component, in raster order.
     pub fn free_cells(&self) -> impl Iterator<Item = Cell> {
-        let mut runs = self.runs();
+        let mut runs = self.runs_from(0);
         runs.next_row();
         let (mut cell, mut passed) = (Cell { row: 0, col: 0 }, 0);
         std::iter::from_fn(move || {
@@ -105,7 +105,7 @@ impl Components {
 
     /// Gives every cell the value of its component's first cell. A cell is `width` elements.
     pub(crate) fn spread<T: Copy>(&self, matrix: &mut [T], width: usize) {
-        let mut runs = self.runs();
+        let mut runs = self.runs_from(0);
         for row in 0..self.rows as usize {
             for run in runs.next_row() {
                 run.copy(matrix, row * self.cols as usize, width);
@@ -115,12 +115,13 @@ impl Components {
 
     /// Walks down the rows. The cells in no run are exactly the [free ones](Self::free_cells);
     /// how the others are cut into runs, and their sources, depend on the solver.
-    pub(crate) fn runs(&self) -> RowRuns<'_> {
+    /// No equation may join the rows above `row` to the others.
+    pub(crate) fn runs_from(&self, row: u32) -> RowRuns<'_> {
         let source = match &self.links {
-            Links::Forest(forest) => Source::Sweep(forest.sweep()),
+            Links::Forest(forest) => Source::Sweep(forest.sweep(row)),
             Links::Firsts(firsts) => Source::Firsts(firsts),
         };
-        RowRuns { source, cols: self.cols, row: 0, current: Vec::new() }
+        RowRuns { source, cols: self.cols, row, current: Vec::new() }
     }
 }
 
@@ -158,6 +159,7 @@ impl RowRuns<'_> {
 
 /// Replaces `runs` by those of the row that starts at cell `start` and has these first cells.
 fn find_runs(firsts: &[u32], start: u32, runs: &mut Vec<Run>) {
+    work::count(firsts.len());
     runs.clear();
     let mut previous = None;
     for (&first, col) in firsts.iter().zip(0..) {

@@ -1,8 +1,8 @@
 //! Sorting by small keys in linear time.
 
-use super::probe;
 use crate::Result;
-use crate::limits::filled;
+use crate::base::filled;
+use crate::base::work;
 
 /// The items in ascending order of `key`, which is below `keys`. Stable; O(items + keys).
 pub(crate) fn sorted_by_key<T: Copy>(
@@ -10,11 +10,11 @@ pub(crate) fn sorted_by_key<T: Copy>(
     keys: usize,
     key: impl Fn(&T) -> usize,
 ) -> Result<Vec<T>> {
-    probe::count(items.len());
+    work::count(items.len());
     if items.is_sorted_by_key(&key) {
         return Ok(items);
     }
-    probe::count(keys);
+    work::count(keys);
     let mut starts = filled(0, keys + 1)?;
     for item in &items {
         starts[key(item) + 1] += 1;

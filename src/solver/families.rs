@@ -2,18 +2,17 @@
 
 use crate::system::{Cell, Equation, System};
 
-/// A 64-bit linear congruential generator, of which only the high half is used.
-pub struct Random(u64);
+/// Draws systems from a seed.
+pub struct Random(fastrand::Rng);
 
 impl Random {
     pub fn new(seed: u64) -> Self {
-        Self(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+        Self(fastrand::Rng::with_seed(seed))
     }
 
     /// A number in `low..=high`.
     pub fn range(&mut self, low: u32, high: u32) -> u32 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        low + (((self.0 >> 32) * (u64::from(high - low) + 1)) >> 32) as u32
+        self.0.u32(low..=high)
     }
 
     /// The top left cell of a square that lies in a matrix of this shape.

@@ -4,12 +4,12 @@
 //! baseline. Shorten ends with it once sides are under a constant, where it is linear.
 
 use super::counting_sort::sorted_by_key;
-use super::probe;
 use super::typed::Typed;
 use super::union_find::{BATCH, UnionFind};
 use crate::Result;
-use crate::limits::reserve;
-use crate::system::{Strip, System};
+use crate::base::reserve;
+use crate::base::work;
+use crate::system::{Record, System};
 
 /// Two equal rectangles, whose top left cells are given as places in raster order.
 #[derive(Clone, Copy, Debug)]
@@ -20,9 +20,9 @@ pub(super) struct Rectangles {
 }
 
 impl Rectangles {
-    pub fn of(strip: &Strip, system: &System) -> Self {
-        let origins = [strip.first, strip.second].map(|cell| system.index(cell));
-        Self { origins, rows: strip.rows, cols: strip.cols }
+    pub fn of(record: &Record, system: &System) -> Self {
+        let origins = [record.source, record.at].map(|cell| system.index(cell));
+        Self { origins, rows: record.rows, cols: record.cols }
     }
 
     /// The exponent of the largest power-of-two square that fits.
@@ -40,8 +40,8 @@ impl From<Typed> for Rectangles {
 /// The doubling baseline.
 pub(super) fn doubling(system: &System) -> Result<UnionFind> {
     let mut all = Vec::new();
-    reserve(&mut all, system.strips().len())?;
-    all.extend(system.strips().iter().map(|strip| Rectangles::of(strip, system)));
+    reserve(&mut all, system.records().len())?;
+    all.extend(system.records().iter().map(|record| Rectangles::of(record, system)));
     solve(system, all)
 }
 
@@ -87,7 +87,7 @@ fn join_shifted(sets: &mut UnionFind, shift: u32, snapshot: &mut Vec<u32>) -> Re
     snapshot.clear();
     reserve(snapshot, sets.parents().len())?;
     snapshot.extend_from_slice(sets.parents());
-    probe::count(snapshot.len());
+    work::count(snapshot.len());
     for (&parent, cell) in snapshot.iter().zip(0..) {
         if parent != cell {
             sets.union(parent + shift, cell + shift);

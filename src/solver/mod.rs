@@ -10,12 +10,16 @@ mod halving;
 mod offset;
 mod position_graph;
 mod probe;
+mod reach;
 mod reduce;
+mod schemes;
 mod shorten;
 mod simple_split;
+mod solution;
 mod special_split;
 mod typed;
 mod union_find;
+mod validity;
 
 #[cfg(test)]
 pub(crate) mod families;
@@ -26,10 +30,24 @@ mod tests;
 
 pub use components::Components;
 pub(crate) use components::Run;
-pub(crate) use counting_sort::sorted_by_key;
 
+use crate::Result;
 use crate::system::System;
-use crate::{Result, Solver};
+
+/// The algorithm that solves a system. All give the same solution.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// The position graph where it is small, else Shorten: O(|E| + mn) on every input.
+    #[default]
+    Auto,
+    /// The paper's Shorten, even where the position graph would be small.
+    Shorten,
+    /// A baseline: power-of-two doubling, O(|E| + mn log min(m, n)).
+    Doubling,
+    /// A baseline: the whole position graph, in time proportional to the sum of squared sides.
+    Naive,
+}
 
 /// Summed areas per cell up to which the position graph is built directly. Around this, its edges
 /// cost as much as Shorten's passes over the matrix.

@@ -7,10 +7,10 @@ use crate::system::System;
 /// The components of the position graph, in time proportional to mn plus the summed areas.
 pub(super) fn naive(system: &System) -> Result<UnionFind> {
     let mut sets = UnionFind::new(system.cells())?;
-    for strip in system.strips() {
-        let (first, second) = (system.index(strip.first), system.index(strip.second));
-        for row_start in (0..strip.rows).map(|row| row * system.cols()) {
-            for offset in row_start..row_start + strip.cols {
+    for record in system.records() {
+        let (first, second) = (system.index(record.source), system.index(record.at));
+        for row_start in (0..record.rows).map(|row| row * system.cols()) {
+            for offset in row_start..row_start + record.cols {
                 sets.union(first + offset, second + offset);
             }
         }

@@ -1,4 +1,4 @@
-//! Lets the tests see how much work a solver does, and where. Outside them it compiles to nothing.
+//! Lets the tests see which parts of Shorten a system reaches. Outside them it compiles to nothing.
 
 use std::cell::Cell;
 
@@ -6,9 +6,7 @@ use super::typed::Corner;
 
 /// What the solvers have done on this thread.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Work {
-    /// Cells visited, equations sorted, digits chosen, unions tried and parent links followed.
-    pub operations: u64,
+pub(super) struct Reached {
     /// Bit k is set if Shorten had equations at depth k.
     pub depths: u32,
     /// Bit t is set if Reduce had equations of type t.
@@ -16,29 +14,24 @@ pub(super) struct Work {
 }
 
 thread_local! {
-    pub(super) static WORK: Cell<Work> = const {
-        Cell::new(Work { operations: 0, depths: 0, types: 0 })
+    pub(super) static REACHED: Cell<Reached> = const {
+        Cell::new(Reached { depths: 0, types: 0 })
     };
 }
 
 #[inline]
-fn record(change: impl FnOnce(&mut Work)) {
+fn record(change: impl FnOnce(&mut Reached)) {
     if cfg!(test) {
-        let mut work = WORK.get();
-        change(&mut work);
-        WORK.set(work);
+        let mut reached = REACHED.get();
+        change(&mut reached);
+        REACHED.set(reached);
     }
 }
 
-#[inline]
-pub(super) fn count(operations: usize) {
-    record(|work| work.operations += operations as u64);
-}
-
 pub(super) fn reached(depth: u32) {
-    record(|work| work.depths |= 1 << depth);
+    record(|reached| reached.depths |= 1 << depth);
 }
 
 pub(super) fn reduced(corner: Corner) {
-    record(|work| work.types |= 1 << corner as u32);
+    record(|reached| reached.types |= 1 << corner as u32);
 }

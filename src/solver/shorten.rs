@@ -8,8 +8,8 @@ use super::special_split::special_split;
 use super::typed::{Corner, Typed, short_side};
 use super::union_find::UnionFind;
 use crate::Result;
-use crate::limits::reserve;
-use crate::system::{Strip, System};
+use crate::base::reserve;
+use crate::system::{Record, System};
 
 /// Summed areas per cell above which a system is heavy. Level 1 cuts a system into pieces of about
 /// 16 x 16 cells; in a heavy one they are so many that four more halvings cost less than sorting
@@ -25,11 +25,11 @@ pub(super) fn solve(system: &System) -> Result<UnionFind> {
 /// Runs the recursion from `level` upwards, which leaves sides under 4 * 16^level. Halving
 /// then does the work of the levels below: at level 0 it is exactly SimpleSplit and Reduce.
 pub(super) fn solve_from_level(system: &System, level: u32) -> Result<UnionFind> {
-    let is_short = |strip: &&Strip| strip.rows.min(strip.cols) <= short_side(level);
+    let is_short = |record: &&Record| record.rows.min(record.cols) <= short_side(level);
     let mut long = Vec::new();
-    for strip in system.strips().iter().filter(|strip| !is_short(strip)) {
-        reserve(&mut long, strip.count() as usize)?;
-        long.extend(strip.equations().map(|equation| {
+    for record in system.records().iter().filter(|record| !is_short(record)) {
+        reserve(&mut long, record.count() as usize)?;
+        long.extend(record.equations().map(|equation| {
             let origins = [equation.first, equation.second].map(|cell| system.index(cell));
             Typed::new(origins, equation.side, Corner::TopLeft)
         }));
@@ -44,8 +44,8 @@ pub(super) fn solve_from_level(system: &System, level: u32) -> Result<UnionFind>
         reserve(&mut short, pieces.len())?;
         short.extend(pieces.into_iter().map(Rectangles::from));
     }
-    reserve(&mut short, system.strips().len())?;
-    short.extend(system.strips().iter().filter(is_short).map(|s| Rectangles::of(s, system)));
+    reserve(&mut short, system.records().len())?;
+    short.extend(system.records().iter().filter(is_short).map(|s| Rectangles::of(s, system)));
     halving::solve(system, short)
 }
 

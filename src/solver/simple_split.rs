@@ -1,10 +1,10 @@
 //! SimpleSplit: (k+1)-short equations become k-short, and stay k-special.
 
-use super::probe;
 use super::reduce::Reducer;
 use super::typed::Typed;
 use crate::Result;
-use crate::limits::reserve;
+use crate::base::reserve;
+use crate::base::work;
 
 /// Turns k-special, (k+1)-short equations into equivalent k-special ones with sides up to
 /// `longest`, which in the paper is that of a k-short equation, and here may be more.
@@ -22,7 +22,7 @@ pub(super) fn simple_split(
     debug_assert!(equations.iter().all(|e| e.is_short(k + 1) && e.is_special(k, cols)));
     let (mut short, mut long) = (Vec::new(), Vec::new());
     let mut file = |equation: Typed, long: &mut Vec<Typed>| {
-        probe::count(k as usize + 1);
+        work::count(k as usize + 1);
         let list = if equation.side() <= longest { &mut short } else { long };
         reserve(list, 1).map(|()| list.push(equation))
     };

@@ -1,9 +1,9 @@
 //! SpecialSplit: equations become either short, or anchored on a sparser grid.
 
-use super::probe;
 use super::typed::{Corner, Typed};
 use crate::Result;
-use crate::limits::reserve;
+use crate::base::reserve;
+use crate::base::work;
 
 /// Splits `equations` into (E1, E2), together equivalent to them and at most four times as many.
 ///
@@ -14,7 +14,7 @@ pub(super) fn special_split(
     k: u32,
     cols: u32,
 ) -> Result<(Vec<Typed>, Vec<Typed>)> {
-    probe::count(equations.len() * (k as usize + 1));
+    work::count(equations.len() * (k as usize + 1));
     let (mut short, mut special) = (Vec::new(), Vec::new());
     reserve(&mut short, equations.len())?;
     for equation in equations {

@@ -2,11 +2,11 @@
 
 use super::families::Random;
 use super::forest::Forest;
-use super::probe::{WORK, Work};
+use super::probe::REACHED;
 use super::typed::{Corner, Typed};
 use super::{Components, shorten, solve};
 use crate::Solver;
-use crate::system::{Cell, Equation, Strip, System};
+use crate::system::{Cell, Equation, Record, System};
 
 const SOLVERS: [Solver; 4] = [Solver::Auto, Solver::Shorten, Solver::Doubling, Solver::Naive];
 
@@ -14,10 +14,18 @@ fn labels(system: &System, solver: Solver) -> Vec<u32> {
     solve(system, solver).unwrap().labels().unwrap()
 }
 
+/// The steps of a job, and the parts of Shorten that it reached.
+#[derive(Debug)]
+struct Work {
+    operations: u64,
+    depths: u32,
+    types: u32,
+}
+
 fn work_of<T>(job: impl FnOnce() -> T) -> Work {
-    WORK.take();
-    job();
-    WORK.take()
+    REACHED.take();
+    let (operations, reached) = (crate::base::work::measure(job).1, REACHED.take());
+    Work { operations, depths: reached.depths, types: reached.types }
 }
 
 /// The generic solution by the definition: equate pairs of cells until nothing changes.
@@ -43,7 +51,7 @@ fn by_definition(system: &System) -> Vec<u32> {
 fn assert_describes(components: &Components, system: &System, expected: &[u32]) {
     assert_eq!(components.labels().unwrap(), expected, "{system:?}");
     assert_eq!(components.count(), u64::from(*expected.iter().max().unwrap()) + 1);
-    let (mut runs, mut free) = (components.runs(), Vec::new());
+    let (mut runs, mut free) = (components.runs_from(0), Vec::new());
     for row in 0..system.rows() {
         let mut end = 0;
         for run in runs.next_row() {
@@ -61,13 +69,13 @@ fn assert_describes(components: &Components, system: &System, expected: &[u32]) 
     assert!(components.free_cells().eq(free));
 }
 
-fn random_strips(random: &mut Random, count: u32, longest: u32) -> System {
+fn random_records(random: &mut Random, count: u32, longest: u32) -> System {
     let (height, width) = (random.range(1, 14), random.range(1, 14));
     let mut system = System::new(height, width).unwrap();
     for _ in 0..count {
         let [rows, cols] = [height, width].map(|len| random.range(1, len.min(longest)));
         let [first, second] = [(); 2].map(|()| random.corner((height - rows, width - cols), 0));
-        system.push_strip(Strip { first, second, rows, cols }).unwrap();
+        system.push_record(Record { source: first, at: second, rows, cols }).unwrap();
     }
     system
 }
@@ -76,8 +84,8 @@ fn random_strips(random: &mut Random, count: u32, longest: u32) -> System {
 fn every_solver_follows_the_definition_on_small_systems() {
     let (mut random, mut forests) = (Random::new(6), 0);
     for round in 0..4000 {
-        let system = random_strips(&mut random, round % 7, 2 + round % 13);
-        forests += u32::from(system.strips().len() > 2 && Forest::of(&system).unwrap().is_some());
+        let system = random_records(&mut random, round % 7, 2 + round % 13);
+        forests += u32::from(system.records().len() > 2 && Forest::of(&system).unwrap().is_some());
         let expected = by_definition(&system);
         for solver in SOLVERS {
             assert_describes(&solve(&system, solver).unwrap(), &system, &expected);
@@ -90,19 +98,19 @@ fn every_solver_follows_the_definition_on_small_systems() {
 fn random_forest(random: &mut Random) -> System {
     let size = 24;
     let mut system = System::new(size, size).unwrap();
-    let mut blocks: Vec<Strip> = Vec::new();
+    let mut blocks: Vec<Record> = Vec::new();
     for _ in 0..150 {
         let (rows, cols) = (random.range(1, 7), random.range(1, 7));
         let [a, b] = [(); 2].map(|()| random.corner((size - rows, size - cols), 0));
         let (first, second) = (a.min(b), a.max(b));
-        let apart = |other: &Strip| {
-            let at = other.second;
+        let apart = |other: &Record| {
+            let at = other.at;
             (at.row >= second.row + rows || second.row >= at.row + other.rows)
                 || (at.col >= second.col + cols || second.col >= at.col + other.cols)
         };
         if blocks.iter().all(apart) {
-            blocks.push(Strip { first, second, rows, cols });
-            system.push_strip(Strip { first, second, rows, cols }).unwrap();
+            blocks.push(Record { source: first, at: second, rows, cols });
+            system.push_record(Record { source: first, at: second, rows, cols }).unwrap();
         }
     }
     system
@@ -112,14 +120,14 @@ fn random_forest(random: &mut Random) -> System {
 fn disjoint_blocks_take_the_fast_path_also_when_they_arrive_as_squares() {
     let mut random = Random::new(7);
     for _ in 0..300 {
-        let strips = random_forest(&mut random);
-        let mut squares = System::new(strips.rows(), strips.cols()).unwrap();
-        strips.equations().for_each(|equation| squares.push(equation).unwrap());
-        for system in [&strips, &squares] {
+        let records = random_forest(&mut random);
+        let mut squares = System::new(records.rows(), records.cols()).unwrap();
+        records.equations().for_each(|equation| squares.push(equation).unwrap());
+        for system in [&records, &squares] {
             let work = work_of(|| solve(system, Solver::Auto));
             assert!(work.operations < system.cells() as u64, "{work:?}");
             let components = solve(system, Solver::Auto).unwrap();
-            assert_describes(&components, system, &labels(&strips, Solver::Naive));
+            assert_describes(&components, system, &labels(&records, Solver::Naive));
         }
     }
 }
@@ -173,10 +181,10 @@ fn shorten_agrees_with_naive_on_heavily_overlapping_systems() {
 }
 
 #[test]
-fn shorten_agrees_with_naive_on_long_strips() {
+fn shorten_agrees_with_naive_on_long_records() {
     let mut system = System::new(90, 400).unwrap();
     let (first, second) = (Cell { row: 3, col: 1 }, Cell { row: 40, col: 29 });
-    system.push_strip(Strip { first, second, rows: 47, cols: 333 }).unwrap();
+    system.push_record(Record { source: first, at: second, rows: 47, cols: 333 }).unwrap();
     assert_eq!(assert_solvers_agree(&system).depths, 0b10);
 }
 

@@ -1,8 +1,8 @@
 //! Disjoint sets of cells: union by rank with path halving.
 
-use super::probe;
 use crate::Result;
-use crate::limits::{filled, reserve};
+use crate::base::work;
+use crate::base::{filled, reserve};
 
 /// Unions whose cells are fetched together: enough to overlap their cache misses, and few enough
 /// to stay in the nearest cache.
@@ -17,7 +17,7 @@ pub(super) struct UnionFind {
 impl UnionFind {
     /// Every cell in a set of its own.
     pub fn new(cells: usize) -> Result<Self> {
-        probe::count(cells);
+        work::count(cells);
         let mut parents = Vec::new();
         reserve(&mut parents, cells)?;
         parents.extend(0..cells as u32);
@@ -27,7 +27,7 @@ impl UnionFind {
     #[inline]
     fn find(&mut self, mut cell: u32) -> u32 {
         loop {
-            probe::count(1);
+            work::count(1);
             let parent = self.parents[cell as usize];
             let grandparent = self.parents[parent as usize];
             if parent == grandparent {
@@ -42,7 +42,7 @@ impl UnionFind {
     /// stays the root.
     #[inline(always)]
     pub fn union(&mut self, a: u32, b: u32) -> bool {
-        probe::count(1);
+        work::count(1);
         // In a heavily overlapping system nearly every call ends at this comparison.
         self.parents[a as usize] != self.parents[b as usize] && self.union_of_roots(a, b)
     }
@@ -71,7 +71,7 @@ impl UnionFind {
 
     /// Puts a cell back in a set of its own. The caller does the same for the rest of its set.
     pub fn reset(&mut self, cell: u32) {
-        probe::count(1);
+        work::count(1);
         self.parents[cell as usize] = cell;
         self.ranks[cell as usize] = 0;
     }

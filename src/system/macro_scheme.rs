@@ -1,7 +1,7 @@
-//! Square bidirectional macro schemes, and their conversion to and from representations.
+//! Square bidirectional macro schemes.
 
-use super::{Assignment, Cell, Equation, Representation, Strip, System, SystemError, validity};
-use crate::{Result, Solver};
+use super::{Assignment, Cell, Equation, Representation, System, SystemError};
+use crate::Result;
 
 /// A phrase of a macro scheme that is a copy of another square.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +34,7 @@ pub struct Phrase {
 #[derive(Clone, Debug)]
 pub struct MacroScheme {
     /// An equation's first square is the phrase, and its second the source.
-    representation: Representation,
+    pub(crate) representation: Representation,
 }
 
 impl MacroScheme {
@@ -46,33 +46,6 @@ impl MacroScheme {
         Ok(Self { representation: Representation::new(System::new(rows, cols)?) })
     }
 
-    /// A valid scheme for the same matrix, of at most twice the size.
-    ///
-    /// Each equation becomes two phrases that copy each other, or two explicit symbols if its side
-    /// is 1.
-    ///
-    /// # Errors
-    /// As [`Representation::solve`].
-    pub fn from_representation(representation: &Representation) -> Result<Self> {
-        let (system, values) = (representation.system(), representation.solve(Solver::Auto)?);
-        let mut scheme = Self::new(system.rows(), system.cols())?;
-        for &assignment in representation.assignments() {
-            scheme.assign(assignment)?;
-        }
-        for &strip in system.strips() {
-            if strip.rows.min(strip.cols) > 1 {
-                let back = Strip { first: strip.second, second: strip.first, ..strip };
-                scheme.representation.system_mut().push_strip(back)?;
-                scheme.representation.system_mut().push_strip(strip)?;
-                continue;
-            }
-            for cell in strip.equations().flat_map(|equation| [equation.first, equation.second]) {
-                scheme.assign(Assignment { cell, value: values[system.index(cell) as usize] })?;
-            }
-        }
-        Ok(scheme)
-    }
-
     /// Adds a copied phrase.
     ///
     /// # Errors
@@ -82,7 +55,7 @@ impl MacroScheme {
         if side == 1 {
             return Err(SystemError::UnitCopy.into());
         }
-        self.representation.system_mut().push(Equation { first: corner, second: source, side })
+        self.representation.system.push(Equation { first: corner, second: source, side })
     }
 
     /// Adds an explicit symbol.
@@ -111,21 +84,6 @@ impl MacroScheme {
     /// The number of phrases, copied and explicit.
     pub fn size(&self) -> u64 {
         self.representation.size()
-    }
-
-    /// Checks that from every cell some chain of copies leads to an explicit symbol.
-    ///
-    /// Copies are followed from phrase to source only, so a scheme can be invalid although its
-    /// equations determine every cell. Whether the symbols agree with each other is found by
-    /// [solving](Representation::solve).
-    ///
-    /// Takes O(b + mn) memory, and O(b + mn log min(m, n) + the summed areas of the phrases) time.
-    ///
-    /// # Errors
-    /// [`SystemError::Unreachable`].
-    pub fn validate(&self) -> Result<()> {
-        validity::first_unreachable(self)?
-            .map_or(Ok(()), |cell| Err(SystemError::Unreachable(cell).into()))
     }
 
     /// The representation of the same size, with an equation for each copy. Solving it

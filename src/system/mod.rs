@@ -17,19 +17,16 @@
 //! # Ok::<(), sscodec::Error>(())
 //! ```
 
-mod enlarge;
 mod equations;
-mod error;
 mod macro_scheme;
-mod reach;
+mod record;
 mod representation;
-mod validity;
 
-pub(crate) use enlarge::enlarged;
-pub(crate) use equations::Strip;
-pub use equations::{Cell, Equation, System};
-pub use error::SystemError;
+pub use equations::{Equation, System};
 pub use macro_scheme::{MacroScheme, Phrase};
-pub use representation::{Assignment, Representation};
+pub(crate) use record::{Record, Size};
+pub use representation::Representation;
 
+pub use crate::base::{Assignment, Cell, SystemError};
+// For the public path alone: nothing in this folder uses the solver.
 pub use crate::solver::{Components, solve};

@@ -3,9 +3,10 @@
 use std::io::Read;
 
 use super::lines::Lines;
-use super::record::{Record, quoted};
+use super::record::{TextRecord, quoted};
 use super::{Body, COLOR_NAMES, Document, sample_bits};
-use crate::limits::{max_records, reserve};
+use crate::base::reserve;
+use crate::container::max_records;
 use crate::system::{Assignment, Cell, Equation, MacroScheme, Phrase, Representation, System};
 use crate::{Animation, ColorType, Delay, Error, Layout, Limit, Limits, MetadataChunk, Result};
 
@@ -19,7 +20,7 @@ pub fn parse(reader: impl Read, limits: &Limits) -> Result<Document> {
     let mut lines = Lines::new(reader)?;
     let mut parser: Option<Parser> = None;
     while let Some((line, text)) = lines.next_line()? {
-        let Some(record) = Record::split(line, &text) else { continue };
+        let Some(record) = TextRecord::split(line, &text) else { continue };
         match &mut parser {
             Some(parser) => record.blame(parser.add(&record, limits))?,
             None => parser = Some(record.blame(Parser::new(&record, limits))?),
@@ -41,7 +42,7 @@ struct Parser {
 }
 
 impl Parser {
-    fn new(header: &Record, limits: &Limits) -> Result<Self> {
+    fn new(header: &TextRecord, limits: &Limits) -> Result<Self> {
         if !matches!(header.keyword.as_str(), "sses" | "macro") {
             let found = quoted(&header.keyword);
             return Err(header.error(format!("the first record must be {HEADER}, not {found}")));
@@ -76,7 +77,7 @@ impl Parser {
         layout.validate()
     }
 
-    fn add(&mut self, record: &Record, limits: &Limits) -> Result<()> {
+    fn add(&mut self, record: &TextRecord, limits: &Limits) -> Result<()> {
         match record.keyword.as_str() {
             "eq" | "copy" => self.add_squares(record, limits),
             "ch" => self.add_assignment(record),
@@ -93,7 +94,7 @@ impl Parser {
         }
     }
 
-    fn add_squares(&mut self, record: &Record, limits: &Limits) -> Result<()> {
+    fn add_squares(&mut self, record: &TextRecord, limits: &Limits) -> Result<()> {
         let squares = |names| -> Result<_> {
             let [i, j, row, col, side] = record.numbers(names)?;
             Ok((Cell { row: i, col: j }, Cell { row, col }, side))
@@ -102,7 +103,7 @@ impl Parser {
         match (&mut self.document.body, record.keyword.as_str()) {
             (Body::Representation(representation), "eq") => {
                 let (first, second, side) = squares("i j i' j' side")?;
-                representation.system_mut().push(Equation { first, second, side })
+                representation.system.push(Equation { first, second, side })
             }
             (Body::MacroScheme(scheme), "copy") => {
                 let (corner, source, side) = squares("phrase i j, source i j, side")?;
@@ -113,7 +114,7 @@ impl Parser {
         }
     }
 
-    fn add_assignment(&mut self, record: &Record) -> Result<()> {
+    fn add_assignment(&mut self, record: &TextRecord) -> Result<()> {
         let layout = &self.document.layout;
         // No limit counts assignments, so this is what ends an endless run of them.
         let most = max_records(layout.pixels());
@@ -143,7 +144,7 @@ impl Parser {
         }
     }
 
-    fn add_palette_entry(&mut self, record: &Record) -> Result<()> {
+    fn add_palette_entry(&mut self, record: &TextRecord) -> Result<()> {
         if record.fields.len() != 3 {
             record.expect(4, "red green blue alpha, of which alpha may be left out")?;
         }
@@ -155,7 +156,7 @@ impl Parser {
         self.check_alone(|layout| layout.palette.clone_from(&self.document.layout.palette))
     }
 
-    fn set_transparent(&mut self, record: &Record) -> Result<()> {
+    fn set_transparent(&mut self, record: &TextRecord) -> Result<()> {
         let samples =
             (0..record.fields.len()).map(|index| Ok(record.number(index, 0xffff)? as u16));
         let key: Vec<u16> = samples.collect::<Result<_>>()?;
@@ -166,7 +167,7 @@ impl Parser {
         }
     }
 
-    fn add_timing(&mut self, record: &Record, limits: &Limits) -> Result<()> {
+    fn add_timing(&mut self, record: &TextRecord, limits: &Limits) -> Result<()> {
         self.animation_line = record.line;
         let animation =
             self.document.layout.animation.get_or_insert_with(|| Animation::new(Vec::new(), 0));
@@ -188,7 +189,7 @@ impl Parser {
         Ok(())
     }
 
-    fn add_metadata(&mut self, record: &Record, limits: &Limits) -> Result<()> {
+    fn add_metadata(&mut self, record: &TextRecord, limits: &Limits) -> Result<()> {
         if record.keyword == "meta" {
             record.expect(1, "a PNG chunk type")?;
             let name = record.fields[0].as_bytes().try_into().map_err(|_| {
@@ -237,7 +238,7 @@ impl Parser {
 }
 
 /// The colour type and depth at the end of a header, such as `rgb 16`, `RGB16` or `grey+alpha`.
-fn color_type(header: &Record) -> Result<(ColorType, u8)> {
+fn color_type(header: &TextRecord) -> Result<(ColorType, u8)> {
     let given = header.fields[2..].join(" ");
     let letters = |name: &str| name.to_ascii_lowercase().replace(['-', '_', '+', ' '], "");
     let name = given.trim_end_matches(|c: char| c.is_ascii_digit());

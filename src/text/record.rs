@@ -17,7 +17,7 @@ pub(super) fn quoted(field: &str) -> String {
 }
 
 /// A line that is not blank.
-pub(super) struct Record<'a> {
+pub(super) struct TextRecord<'a> {
     pub line: u64,
     /// The first field, in lower case.
     pub keyword: String,
@@ -25,7 +25,7 @@ pub(super) struct Record<'a> {
     pub fields: Vec<&'a str>,
 }
 
-impl<'a> Record<'a> {
+impl<'a> TextRecord<'a> {
     pub fn split(line: u64, text: &'a str) -> Option<Self> {
         let mut fields = text.split(is_separator).filter(|field| !field.is_empty());
         let keyword = fields.next()?.to_ascii_lowercase();
@@ -78,13 +78,9 @@ impl<'a> Record<'a> {
     pub fn bytes(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         for field in &self.fields {
-            for pair in field.as_bytes().chunks(2) {
-                let digit = |index: usize| char::from(*pair.get(index)?).to_digit(16);
-                let (high, low) = digit(0).zip(digit(1)).ok_or_else(|| {
-                    self.error(format!("{} is not pairs of hexadecimal digits", quoted(field)))
-                })?;
-                bytes.push((high << 4 | low) as u8);
-            }
+            let malformed =
+                |_| self.error(format!("{} is not pairs of hexadecimal digits", quoted(field)));
+            bytes.extend(hex::decode(field).map_err(malformed)?);
         }
         Ok(bytes)
     }

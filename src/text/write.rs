@@ -58,9 +58,7 @@ fn write_layout(layout: &Layout, out: &mut impl Write) -> Result<()> {
     for chunk in &layout.metadata {
         writeln!(out, "meta {}", chunk.name.escape_ascii())?;
         for line in chunk.data.chunks(DATA_PER_LINE) {
-            write!(out, "data ")?;
-            line.iter().try_for_each(|byte| write!(out, "{byte:02x}"))?;
-            writeln!(out)?;
+            writeln!(out, "data {}", hex::encode(line))?;
         }
     }
     Ok(())

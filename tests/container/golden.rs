@@ -23,8 +23,7 @@ fn each_golden_file_has_its_shape_and_the_hash_of_its_samples() {
             options.solver = solver;
             let image = sscodec::decode(&read(name), &options).unwrap();
             let layout = image.layout();
-            let hash: String =
-                Sha256::digest(image.samples()).iter().map(|byte| format!("{byte:02x}")).collect();
+            let hash: String = hex::encode(Sha256::digest(image.samples()));
             let (width, height, frames) = (layout.width, layout.height, layout.frames());
             let format = format!("{:?}\t{}", layout.color, layout.depth);
             assert_eq!(format!("{name}\t{width}\t{height}\t{frames}\t{format}\t{hash}"), line);

@@ -8,6 +8,8 @@ use std::thread;
 
 use clap::Args;
 use indicatif::ProgressBar;
+use rayon::ThreadPoolBuilder;
+use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::console::{self, count, say};
 use crate::failure::{Failure, Result};
@@ -105,27 +107,22 @@ impl BatchArgs {
         let threads = self.threads.filter(|&threads| threads > 0).unwrap_or_else(cores);
         let workers = threads.min(plan.jobs.len()).max(1);
         let totals = Mutex::new(Totals { failed: plan.failures.len(), ..Totals::default() });
-        let queue = Mutex::new(plan.jobs.iter());
-        let next = || queue.lock().ok()?.next();
         console::with_progress(plan.jobs.len() as u64 * STEPS_PER_FILE, self.quiet, |bar| {
-            let work_through = || {
-                while let Some(job) = next() {
-                    let (threads, input) = (threads / workers, job.input());
-                    let worker = Worker { threads, input, bar, steps: Cell::new(0) };
-                    let outcome = catch_unwind(AssertUnwindSafe(|| work(job, &worker)))
-                        .unwrap_or_else(|_| Err(Failure::about(input, "hit a bug in sscodec")));
-                    bar.inc(STEPS_PER_FILE - worker.steps.get().saturating_sub(1));
-                    if let Ok(mut totals) = totals.lock() {
-                        bar.suspend(|| self.record(input, outcome, &mut totals));
-                    }
+            let work_on = |job: &J| {
+                let (threads, input) = (threads / workers, job.input());
+                let worker = Worker { threads, input, bar, steps: Cell::new(0) };
+                let outcome = catch_unwind(AssertUnwindSafe(|| work(job, &worker)))
+                    .unwrap_or_else(|_| Err(Failure::about(input, "hit a bug in sscodec")));
+                bar.inc(STEPS_PER_FILE - worker.steps.get().saturating_sub(1));
+                if let Ok(mut totals) = totals.lock() {
+                    bar.suspend(|| self.record(input, outcome, &mut totals));
                 }
             };
-            thread::scope(|scope| {
-                // If the system has no more threads to give, the others do the work.
-                (1..workers)
-                    .for_each(|_| _ = thread::Builder::new().spawn_scoped(scope, work_through));
-                work_through();
-            });
+            // If the system has no threads to give, this one does the work.
+            match (workers > 1).then(|| ThreadPoolBuilder::new().num_threads(workers).build()) {
+                Some(Ok(pool)) => pool.install(|| plan.jobs.iter().par_bridge().for_each(work_on)),
+                _ => plan.jobs.iter().for_each(work_on),
+            }
         });
         let totals = totals.into_inner().map_err(|_| Failure::Reported)?;
         if !self.quiet && (self.recursive || totals.done + totals.failed > 1) {

@@ -5,10 +5,10 @@ use std::io::Cursor;
 use super::{
     COLOR_TYPES, SIGNATURE, STRUCTURAL, frame_color, next_chunk, write_chunk, write_start,
 };
+use crate::base::reserve;
 use crate::files::bytes::field;
 use crate::files::canvas::{Canvas, Disposal, Placement};
 use crate::files::{Format, Import, pixels};
-use crate::limits::reserve;
 use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
 /// No deflate stream expands by more than this factor.

@@ -6,10 +6,10 @@ use tiff::decoder::Decoder;
 use tiff::{TiffError, TiffResult};
 
 use super::*;
+use crate::base::reserve;
 use crate::files::ifd::{self, Directory, Parsed};
 use crate::files::metadata::INCHES_PER_METRE;
 use crate::files::{Format, Import, pixels};
-use crate::limits::reserve;
 use crate::{ColorType, Error, Image, Layout, Result};
 
 fn cannot_keep<T>(what: impl ToString) -> Result<T> {

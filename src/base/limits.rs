@@ -1,0 +1,71 @@
+//! Bounds on what an input may ask for.
+
+use std::fmt;
+
+use crate::{Error, Result};
+
+/// One of the [`Limits`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::max_pixels`].
+    Pixels,
+    /// [`Limits::max_equations`].
+    Equations,
+    /// [`Limits::max_frames`].
+    Frames,
+    /// [`Limits::max_metadata_bytes`].
+    MetadataBytes,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Pixels => "pixels",
+            Self::Equations => "equations",
+            Self::Frames => "frames",
+            Self::MetadataBytes => "bytes of metadata",
+        })
+    }
+}
+
+/// The most that an input may ask for. Each is checked before memory is allocated for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Pixels in all frames together. The default is 2^29, twice 16,384 x 16,384.
+    pub max_pixels: u64,
+    /// Equations in the system. The default is 2^29.
+    pub max_equations: u64,
+    /// Frames in an animation. The default is 100,000.
+    pub max_frames: u64,
+    /// Bytes of metadata. The default is 32 MiB.
+    pub max_metadata_bytes: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_pixels: 1 << 29,
+            max_equations: 1 << 29,
+            max_frames: 100_000,
+            max_metadata_bytes: 32 << 20,
+        }
+    }
+}
+
+impl Limits {
+    /// Fails if `given` is more than `limit` allows.
+    pub(crate) fn check(&self, limit: Limit, given: u64) -> Result<()> {
+        let max = match limit {
+            Limit::Pixels => self.max_pixels,
+            Limit::Equations => self.max_equations,
+            Limit::Frames => self.max_frames,
+            Limit::MetadataBytes => self.max_metadata_bytes,
+        };
+        if given > max {
+            return Err(Error::LimitExceeded { limit, given, max });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,86 @@
+//! The neighbours that models look at, by their indices:
+//!
+//! ```text
+//!  10   8   5   7  11
+//!   6   2   1   3   9
+//!   4   0   ?
+//! ```
+
+use crate::raster::Plane;
+
+/// The neighbours of a pixel as (rows up, columns right), nearest first.
+const NEIGHBOURS: [(i64, i64); NEAR] = [
+    (0, -1),
+    (1, 0),
+    (1, -1),
+    (1, 1),
+    (0, -2),
+    (2, 0),
+    (1, -2),
+    (2, 1),
+    (2, -1),
+    (1, 2),
+    (2, -2),
+    (2, 2),
+];
+/// The number of neighbours.
+pub(super) const NEAR: usize = 12;
+/// Indices of the neighbours that have names.
+pub(super) const W: usize = 0;
+pub(super) const N: usize = 1;
+pub(super) const NW: usize = 2;
+pub(super) const NE: usize = 3;
+pub(super) const WW: usize = 4;
+pub(super) const NN: usize = 5;
+
+/// Where a cell lies.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    /// Its number in raster order.
+    pub at: usize,
+    pub col: usize,
+}
+
+/// A mask of the pixels that equal `value`, the first lowest.
+#[inline(always)]
+pub(super) fn matches<const COUNT: usize>(pixels: &[u64; COUNT], value: u64) -> u32 {
+    pixels.iter().rev().fold(0, |mask, &other| 2 * mask + u32::from(other == value))
+}
+
+/// Where the neighbours lie in raster order. Rows wrap round, which spares edge cases.
+pub(super) struct Neighbourhood {
+    distances: [usize; NEAR],
+    /// The largest distance.
+    reach: usize,
+}
+
+impl Neighbourhood {
+    pub fn new(cols: usize) -> Self {
+        let distances = NEIGHBOURS.map(|(up, right)| (up * cols as i64 - right).max(1) as usize);
+        Self { distances, reach: 2 * cols + 2 }
+    }
+
+    /// The `COUNT` nearest neighbours of pixel number `at`.
+    #[inline(always)]
+    pub fn of<const COUNT: usize>(&self, plane: &Plane<'_>, at: usize) -> [u64; COUNT] {
+        let mut pixels = [0; COUNT];
+        // Away from both ends of the matrix, every neighbour is there and can be loaded wide.
+        match plane.bytes.get(..at * plane.size + 8) {
+            Some(bytes) if at >= self.reach => {
+                for (pixel, &distance) in pixels.iter_mut().zip(&self.distances) {
+                    let word = bytes[..bytes.len() - distance * plane.size].last_chunk();
+                    *pixel = word.map_or(0, |&word| u64::from_le_bytes(word)) & plane.mask();
+                }
+            }
+            _ => self.near_the_ends(plane, at, &mut pixels),
+        }
+        pixels
+    }
+
+    #[cold]
+    fn near_the_ends(&self, plane: &Plane<'_>, at: usize, pixels: &mut [u64]) {
+        for (pixel, &distance) in pixels.iter_mut().zip(&self.distances) {
+            *pixel = plane.before(at, distance);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The value stream: one pixel for each component, at its first cell in raster order.
+
+mod alphabet;
+mod band;
+mod description;
+mod guessed;
+mod linear;
+mod photo;
+mod pixels;
+mod quick;
+mod raw;
+mod residual;
+pub(crate) mod stream;
+
+pub(crate) use alphabet::{Channel, ColourTable, Packing};
+pub(crate) use band::{Band, Solved};
+pub(crate) use description::{Description, MAX_COLOURS};
+use guessed::GuessedModel;
+use photo::Photo;
+use pixels::Pixels;
+pub(crate) use quick::ByteSummary;
+use quick::{Lanes, Quick};
+use raw::Raw;
+
+use super::neighbours::Place;
+use super::{Extent, Strength};
+use crate::entropy::{Coder, Meter};
+use crate::raster::Plane;
+use crate::{Layout, Result};
+
+/// The codings of the value stream, by their numbers in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ValueCoding {
+    Raw = 0,
+    Quick = 1,
+    Photo = 2,
+    Light = 3,
+    Full = 4,
+}
+
+/// Predicts and codes one pixel at a time.
+trait ValueModel {
+    /// Notes that a record starts in this row, in `len` columns from `col` on.
+    fn follow(&mut self, _col: usize, _len: usize, _distance: u32) {}
+
+    /// Codes the pixel at `place`. All earlier pixels are in `plane`.
+    fn code(&mut self, coder: &mut impl Coder, plane: &Plane<'_>, place: Place, actual: u64)
+    -> u64;
+}
+
+impl ValueCoding {
+    const ALL: [Self; 5] = [Self::Raw, Self::Quick, Self::Photo, Self::Light, Self::Full];
+
+    /// Codes a description of the free pixels of a band, and then those pixels.
+    fn code(
+        self,
+        coder: &mut impl Coder,
+        band: &Band<'_>,
+        description: &Description,
+        pixels: &mut impl Pixels,
+    ) -> Result<()> {
+        let (layout, extent) = (band.solved.layout, band.extent());
+        let strength = if self == Self::Full { Strength::Full } else { Strength::Light };
+        match self {
+            Self::Raw => band.scan(&mut Raw::new(layout), coder, pixels),
+            Self::Quick => {
+                let lanes = Lanes::code(coder, layout, description.bytes);
+                band.scan(&mut Quick::new(lanes, layout, extent)?, coder, pixels)
+            }
+            Self::Photo => {
+                let alphabet = description.code(coder, layout)?;
+                band.scan(&mut Photo::new(&alphabet, extent.cols)?, coder, pixels)
+            }
+            Self::Light | Self::Full => {
+                let alphabet = description.code(coder, layout)?;
+                band.scan(&mut GuessedModel::new(strength, &alphabet, extent)?, coder, pixels)
+            }
+        }
+    }
+}
+
+/// Lends `work` a function that writes what each cell of a row costs the light model, in 1/16 bit.
+/// It must be called for each row in turn.
+pub(crate) fn with_costs<R>(
+    layout: &Layout,
+    description: &Description,
+    plane: &Plane<'_>,
+    work: impl FnOnce(&mut dyn FnMut(usize, &mut [u32])) -> Result<R>,
+) -> Result<R> {
+    let mut meter = Meter::<true>::default();
+    let alphabet = description.code(&mut meter, layout)?;
+    let extent = Extent { cols: plane.cols, count: plane.cells() };
+    let mut model = GuessedModel::new(Strength::Light, &alphabet, extent)?;
+    work(&mut |row, costs| {
+        for (col, cost) in costs.iter_mut().enumerate() {
+            let (at, before) = (row * plane.cols + col, meter.cost / 16);
+            model.code(&mut meter, plane, Place { at, col }, plane.get(at));
+            *cost = (meter.cost / 16 - before) as u32;
+        }
+    })
+}

@@ -1,0 +1,143 @@
+//! Reads a file in one pass, checking each count and length before anything is allocated for it.
+
+use std::io::Read;
+
+use super::reader::Reader;
+use super::{Body, Contents, Sizes, animation, chunk, header, metadata, palette, plain};
+use super::{Streams, max_records};
+use crate::{Error, Layout, Limit, Limits, Result};
+
+/// A modelled stream may take this many bytes for each record that the matrix allows: more than
+/// any model needs, and a bound on what is read from an endless input.
+const MAX_STREAM_BYTES_PER_RECORD: u64 = 32;
+
+/// Reads a whole file, to the end of `input`, and checks the checksum of its bytes.
+pub(crate) fn parse(input: &mut dyn Read, limits: &Limits) -> Result<Contents> {
+    let mut input = Reader::new(input);
+    let (mut layout, scale) = header::read(&mut input, limits)?;
+    let sizes = Sizes { header: input.position(), ..Sizes::default() };
+    let mut chunks = Chunks { input, limits, sizes, next: chunk::END };
+    chunks.find_next()?;
+    chunks.complete_layout(&mut layout)?;
+    let body = chunks.body(&layout, scale)?;
+    chunks.expect(chunk::END)?;
+    let Chunks { mut input, mut sizes, .. } = chunks;
+    let samples_checksum = input.checksum()?;
+    input.finish()?;
+    sizes.checksums = 1 + 2 * size_of::<u32>() as u64;
+    Ok(Contents { layout, body, samples_checksum, sizes })
+}
+
+/// The chunks of a file, with one type byte of look-ahead.
+struct Chunks<'a, R> {
+    input: Reader<R>,
+    limits: &'a Limits,
+    sizes: Sizes,
+    /// The type of the chunk whose length comes next. It is a known one.
+    next: u8,
+}
+
+impl<R: Read> Chunks<'_, R> {
+    /// Reads the chunks that describe the image, and validates the result.
+    fn complete_layout(&mut self, layout: &mut Layout) -> Result<()> {
+        let limits = self.limits;
+        if self.next == chunk::ANIMATION {
+            layout.animation = Some(self.parse(|input| animation::read(input, layout, limits))?);
+        }
+        if self.next == chunk::PALETTE {
+            layout.palette = self.parse(palette::read)?;
+        }
+        if self.next == chunk::TRANSPARENT {
+            let samples = 0..layout.color.channels();
+            layout.transparent =
+                Some(self.parse(|input| samples.map(|_| input.varint()).collect())?);
+        }
+        if self.next == chunk::METADATA {
+            let skipped = self.sizes.skipped;
+            layout.metadata = self.parse(|input| {
+                limits.check(Limit::MetadataBytes, input.remaining().saturating_add(skipped))?;
+                metadata::read(input)
+            })?;
+        }
+        if ![chunk::PLAIN_EQUATIONS, chunk::MODELLED_EQUATIONS].contains(&self.next) {
+            return Err(self.misplaced());
+        }
+        layout.validate().map_err(Error::into_corrupt)
+    }
+
+    /// Reads the two chunks of either coding.
+    fn body(&mut self, layout: &Layout, scale: u32) -> Result<Body> {
+        let limits = self.limits;
+        if self.next == chunk::PLAIN_EQUATIONS {
+            if scale != 1 {
+                return Err(Error::corrupt("the scale of a plain file is not 1"));
+            }
+            let system = self.parse(|input| plain::read_equations(input, layout, limits))?;
+            self.expect(chunk::PLAIN_ASSIGNMENTS)?;
+            return self
+                .parse(|input| plain::read_assignments(input, layout, system))
+                .map(Body::Plain);
+        }
+        if !layout.width.is_multiple_of(scale) || !layout.rows().is_multiple_of(scale) {
+            return Err(Error::corrupt("the scale does not divide the matrix"));
+        }
+        let equations = self.parse(|input| read_stream(input, layout))?;
+        self.expect(chunk::MODELLED_VALUES)?;
+        let values = self.parse(|input| read_stream(input, layout))?;
+        Ok(Body::Modelled(Streams { scale, equations, values }))
+    }
+
+    /// Reads the next chunk through `parse`, and moves on to the one after it.
+    fn parse<T>(&mut self, parse: impl FnOnce(&mut Reader<R>) -> Result<T>) -> Result<T> {
+        let start = self.input.position() - 1;
+        let parsed = self.input.chunk(parse)?;
+        *match self.next {
+            chunk::ANIMATION => &mut self.sizes.animation,
+            chunk::PALETTE | chunk::TRANSPARENT => &mut self.sizes.palette,
+            chunk::METADATA => &mut self.sizes.metadata,
+            chunk::PLAIN_EQUATIONS | chunk::MODELLED_EQUATIONS => &mut self.sizes.equations,
+            _ => &mut self.sizes.values,
+        } += self.input.position() - start;
+        self.find_next()?;
+        Ok(parsed)
+    }
+
+    /// Reads the type of the next known chunk. Skipped chunks draw on the limit for metadata, so
+    /// that an endless run of them ends too.
+    fn find_next(&mut self) -> Result<()> {
+        loop {
+            let start = self.input.position();
+            self.next = self.input.byte()?;
+            if chunk::KNOWN.contains(&self.next) {
+                return Ok(());
+            }
+            if self.next & chunk::SKIPPABLE == 0 {
+                let name = self.next.escape_ascii();
+                return Err(Error::Unsupported(format!("the critical chunk '{name}'")));
+            }
+            let used = self.sizes.metadata + self.sizes.skipped;
+            self.input.chunk(|input| {
+                let size = (input.position() - start).saturating_add(input.remaining());
+                self.limits.check(Limit::MetadataBytes, size.saturating_add(used))?;
+                input.skip_rest()
+            })?;
+            self.sizes.skipped += self.input.position() - start;
+        }
+    }
+
+    fn expect(&self, kind: u8) -> Result<()> {
+        if self.next == kind { Ok(()) } else { Err(self.misplaced()) }
+    }
+
+    fn misplaced(&self) -> Error {
+        Error::corrupt(format!("the chunk '{}' is out of order", self.next.escape_ascii()))
+    }
+}
+
+fn read_stream(input: &mut Reader<impl Read>, layout: &Layout) -> Result<Vec<u8>> {
+    let len = input.remaining();
+    if !(1..=MAX_STREAM_BYTES_PER_RECORD * max_records(layout.pixels())).contains(&len) {
+        return Err(Error::corrupt("a modelled stream is empty or too long for the matrix"));
+    }
+    input.bytes(len)
+}

@@ -1,0 +1,162 @@
+//! From the bytes of a file to its image, or to its representation.
+
+mod enlarge;
+mod info;
+#[cfg(test)]
+mod linear_tests;
+mod options;
+
+use std::io::Read;
+
+use enlarge::enlarged;
+pub use info::{Coding, Info, inspect, inspect_from};
+pub use options::DecodeOptions;
+
+use crate::coding::equations::Equations;
+use crate::coding::values::{Solved, stream};
+use crate::container::{self, Body, Contents, Streams};
+use crate::raster::{Plane, scale};
+use crate::solver::{Components, solve};
+use crate::system::{Representation, Size, System};
+use crate::{Error, Image, Layout, Limits, Result, Sizes};
+
+/// Decodes a `.sses` file. See [`encode`](crate::encode) for an example.
+///
+/// # Errors
+/// [`Error::NotSses`], [`Error::Corrupt`], [`Error::Unsupported`], [`Error::LimitExceeded`] or
+/// [`Error::OutOfMemory`].
+pub fn decode(file: &[u8], options: &DecodeOptions) -> Result<Image> {
+    decode_from(file, options)
+}
+
+/// As [`decode`], but reads the file from `reader`, which must end where the file ends.
+///
+/// Reading is buffered, and stops at the first field that breaks a rule or a limit.
+///
+/// ```
+/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
+///
+/// let image = Image::new(Layout::new(1, 1, ColorType::Rgb, 8), vec![255, 128, 0])?;
+/// let mut file = Vec::new();
+/// sscodec::encode_to(&mut file, &image, &EncodeOptions::default())?;
+///
+/// let mut options = DecodeOptions::default();
+/// options.limits.max_pixels = 1_000_000;
+/// assert_eq!(sscodec::decode_from(std::io::Cursor::new(file), &options)?, image);
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`decode`], and [`Error::Io`].
+pub fn decode_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Image> {
+    Ok(open(&mut reader, options)?.image)
+}
+
+/// Reads the layout of a file. It checks the checksum of the stored bytes, but decodes no pixel.
+///
+/// # Errors
+/// As [`decode`].
+pub fn read_layout(mut file: &[u8], limits: &Limits) -> Result<Layout> {
+    Ok(container::parse(&mut file, limits)?.layout)
+}
+
+/// The representation that a file stands for, after a full decode has checked it.
+///
+/// A plain file gives its records as they are. A modelled file gives one assignment per component,
+/// at the component's first cell.
+///
+/// # Errors
+/// As [`decode`].
+pub fn unpack(file: &[u8], options: &DecodeOptions) -> Result<(Layout, Representation)> {
+    unpack_from(file, options)
+}
+
+/// As [`unpack`], but reads the file from `reader`, and no further than its first fault.
+///
+/// # Errors
+/// As [`decode_from`].
+pub fn unpack_from(
+    mut reader: impl Read,
+    options: &DecodeOptions,
+) -> Result<(Layout, Representation)> {
+    let Opened { image, stored, .. } = open(&mut reader, options)?;
+    let representation = stored.into_representation(&image, options)?;
+    Ok((image.into_parts().0, representation))
+}
+
+/// A file that has passed every check.
+pub(crate) struct Opened {
+    pub image: Image,
+    pub stored: Stored,
+    pub sizes: Sizes,
+}
+
+/// The equations behind a decoded image.
+pub(crate) enum Stored {
+    Plain(Representation),
+    /// The system and components are those of the matrix reduced by `scale`.
+    Modelled {
+        scale: u32,
+        system: System,
+        components: Components,
+    },
+}
+
+/// The one path from bytes to pixels.
+pub(crate) fn open(input: &mut dyn Read, options: &DecodeOptions) -> Result<Opened> {
+    let Contents { layout, body, samples_checksum, sizes } =
+        container::parse(input, &options.limits)?;
+    let (samples, stored) = decode_body(body, &layout, options).map_err(Error::into_corrupt)?;
+    let image = Image::new(layout, samples).map_err(Error::into_corrupt)?;
+    let actual = crc32fast::hash(image.samples());
+    if actual != samples_checksum {
+        return Err(Error::corrupt(format!(
+            "the samples have the checksum {actual:08x} instead of {samples_checksum:08x}"
+        )));
+    }
+    Ok(Opened { image, stored, sizes })
+}
+
+fn decode_body(body: Body, layout: &Layout, options: &DecodeOptions) -> Result<(Vec<u8>, Stored)> {
+    match body {
+        Body::Plain(plain) => {
+            Ok((plain.samples(options.solver, layout.bytes_per_pixel())?, Stored::Plain(plain)))
+        }
+        Body::Modelled(streams) => decode_modelled(&streams, layout, options),
+    }
+}
+
+fn decode_modelled(
+    streams: &Streams,
+    layout: &Layout,
+    options: &DecodeOptions,
+) -> Result<(Vec<u8>, Stored)> {
+    let scale = streams.scale;
+    let matrix = Size { rows: layout.rows() / scale, cols: layout.width / scale };
+    let equations = Equations::decode(&streams.equations, matrix, &options.limits)?;
+    let solved = Solved::new(layout, &equations, options.solver)?;
+    let mut samples = stream::decode(&streams.values, &solved, options.threads)?;
+    if scale > 1 {
+        let (size, cols) = (layout.bytes_per_pixel(), matrix.cols as usize);
+        samples = scale::enlarge(&Plane { bytes: &samples, size, cols }, scale as usize)?;
+    }
+    let Solved { system, components, .. } = solved;
+    Ok((samples, Stored::Modelled { scale, system, components }))
+}
+
+impl Stored {
+    /// The representation of the full-size `image`.
+    fn into_representation(self, image: &Image, options: &DecodeOptions) -> Result<Representation> {
+        let (system, components) = match self {
+            Self::Plain(plain) => return Ok(plain),
+            Self::Modelled { scale: 1, system, components } => (system, components),
+            Self::Modelled { scale, system, components } => {
+                let system = enlarged(&system, &components, scale, &options.limits)?;
+                let components = solve(&system, options.solver)?;
+                (system, components)
+            }
+        };
+        let width = image.layout().bytes_per_pixel();
+        Representation::canonical(system, &components, image.samples(), width)
+    }
+}

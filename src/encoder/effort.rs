@@ -1,0 +1,91 @@
+//! What each effort does.
+
+use super::search::{Pace, Tuning, Weights};
+use crate::Effort;
+use crate::coding::equations::EquationCoding;
+use crate::coding::values::ValueCoding;
+use crate::entropy::BIT;
+
+/// The choices that an effort stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Recipe {
+    pub equations: EquationCoding,
+    /// It gives way to [`ValueCoding::Photo`] where that is nearly as good.
+    pub values: ValueCoding,
+    pub pace: Pace,
+    pub weights: Weights,
+    /// How many tile grids are tried.
+    pub grids: usize,
+    /// Further searches: with the estimated costs of values, and with the value model's own.
+    pub estimated: &'static [Weights],
+    pub measured: &'static [Weights],
+    /// Whether the default effort is tried too. Its models learn faster, and may win on small files.
+    pub tries_default: bool,
+}
+
+// The charge for decoding time is highest around the default, and low where size comes first.
+const EFFORT_1: Recipe = Recipe {
+    equations: EquationCoding::Quick,
+    values: ValueCoding::Quick,
+    pace: Pace::HASTY,
+    weights: Weights { value: 16, time: 24 },
+    grids: 0,
+    estimated: &[],
+    measured: &[],
+    tries_default: false,
+};
+const EFFORT_2: Recipe = Recipe { pace: Pace::QUICK, ..EFFORT_1 };
+const EFFORT_3: Recipe = Recipe {
+    equations: EquationCoding::Light,
+    values: ValueCoding::Light,
+    weights: Weights { value: 16, time: 40 },
+    ..EFFORT_2
+};
+const EFFORT_4: Recipe = Recipe { pace: Pace::BRISK, grids: 1, ..EFFORT_3 };
+const EFFORT_5: Recipe = Recipe { pace: Pace::STEADY, grids: 2, ..EFFORT_4 };
+const EFFORT_6: Recipe =
+    Recipe { pace: Pace::CAREFUL, weights: Weights { value: 16, time: 13 }, grids: 3, ..EFFORT_5 };
+const EFFORT_7: Recipe = Recipe {
+    equations: EquationCoding::Full,
+    values: ValueCoding::Full,
+    weights: Weights { value: 16, time: 5 },
+    ..EFFORT_6
+};
+const EFFORT_8: Recipe = Recipe {
+    pace: Pace::THOROUGH,
+    grids: 4,
+    measured: &[Weights { value: 14, time: 4 }],
+    tries_default: true,
+    ..EFFORT_7
+};
+const EFFORT_9: Recipe = Recipe {
+    estimated: &[Weights { value: 20, time: 4 }, Weights { value: 13, time: 4 }],
+    measured: &[
+        Weights { value: 16, time: 5 },
+        Weights { value: 12, time: 4 },
+        Weights { value: 11, time: 1 },
+    ],
+    ..EFFORT_8
+};
+
+impl Recipe {
+    pub fn of(effort: Effort) -> Self {
+        let all = [
+            EFFORT_1, EFFORT_2, EFFORT_3, EFFORT_4, EFFORT_5, EFFORT_6, EFFORT_7, EFFORT_8,
+            EFFORT_9,
+        ];
+        all[usize::from(effort.level()) - 1]
+    }
+
+    /// The search under these weights.
+    pub fn tuning(&self, weights: Weights) -> Tuning {
+        Tuning { coding: self.equations, weights, pace: self.pace }
+    }
+
+    /// The search for the plain coding, in which a free cell takes its `size` bytes and a position.
+    pub fn for_plain(&self, size: usize) -> Tuning {
+        // The search takes a record to cost about a third of what a plain equation does.
+        let weights = Weights { value: 0, time: (size as i64 + 2) * 8 * BIT / 3 };
+        Tuning { coding: EquationCoding::Quick, weights, pace: self.pace.unpriced() }
+    }
+}

@@ -1,0 +1,121 @@
+//! From an image, or from a representation, to the bytes of a file.
+//!
+//! Nothing here is part of the format: any release may choose differently.
+
+mod description;
+mod effort;
+mod options;
+mod repeats;
+mod scale;
+mod search;
+mod trials;
+mod values;
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use effort::Recipe;
+pub use options::{Effort, EncodeOptions};
+use search::Survey;
+use trials::Job;
+
+use crate::container::{self, Body, Streams};
+use crate::raster::{self, Plane};
+use crate::solver::solve;
+use crate::system::{Representation, System};
+use crate::{Error, Image, Layout, Result, Solver};
+
+/// Encodes an image as a `.sses` file. The same image and options always give the same bytes.
+///
+/// ```
+/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
+///
+/// let stripes = [0, 255].repeat(32 * 64);
+/// let image = Image::new(Layout::new(64, 64, ColorType::Gray, 8), stripes)?;
+/// let file = sscodec::encode(&image, &EncodeOptions::default())?;
+/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?, image);
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::OutOfMemory`].
+pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
+    let (layout, samples) = (image.layout(), image.samples());
+    let metadata = if options.strip { &[][..] } else { &layout.metadata };
+    if !options.plain {
+        let streams = modelled_streams(image, options)?;
+        return container::assemble(layout, metadata, &Body::Modelled(streams), samples);
+    }
+    let system = plain_system(image, options)?;
+    let components = solve(&system, Solver::Auto)?;
+    let plain = Representation::canonical(system, &components, samples, layout.bytes_per_pixel())?;
+    container::assemble(layout, metadata, &Body::Plain(&plain), samples)
+}
+
+fn modelled_streams(image: &Image, options: &EncodeOptions) -> Result<Streams> {
+    let whole = image.plane();
+    let scale = scale::detect(&whole);
+    let bytes = match scale {
+        1 => Cow::Borrowed(whole.bytes),
+        _ => raster::scale::reduce(&whole, scale)?.into(),
+    };
+    let plane = Plane { bytes: &bytes, cols: whole.cols / scale, ..whole };
+    let recipe = Recipe::of(options.effort);
+    let job = Job { layout: image.layout(), plane, recipe, threads: options.threads };
+    Ok(job.run(options.equations)?.into_streams(scale as u32))
+}
+
+/// Finds equations for the plain coding, where a free cell costs a whole assignment.
+fn plain_system(image: &Image, options: &EncodeOptions) -> Result<System> {
+    let plane = image.plane();
+    if !options.equations {
+        return System::new(plane.rows() as u32, plane.cols as u32);
+    }
+    let tuning = Recipe::of(options.effort).for_plain(plane.size);
+    Survey::new(plane)?.search(None, &tuning, options.threads)?.system()
+}
+
+/// As [`encode`], but writes the file to `writer` and flushes it.
+///
+/// # Errors
+/// As [`encode`], and [`Error::Io`].
+pub fn encode_to(mut writer: impl Write, image: &Image, options: &EncodeOptions) -> Result<()> {
+    writer.write_all(&encode(image, options)?)?;
+    Ok(writer.flush()?)
+}
+
+/// Stores a representation as it is given, in the plain coding. [`unpack`](crate::unpack) returns
+/// the same equations and assignments in the same order.
+///
+/// ```
+/// use sscodec::system::{Assignment, Cell, Equation, Representation, System};
+/// use sscodec::{ColorType, DecodeOptions, Layout};
+///
+/// let (left, right) = (Cell { row: 0, col: 0 }, Cell { row: 0, col: 1 });
+/// let mut system = System::new(1, 2)?;
+/// system.push(Equation { first: left, second: right, side: 1 })?;
+/// let mut representation = Representation::new(system);
+/// representation.assign(Assignment { cell: right, value: 97 })?;
+///
+/// let file = sscodec::pack(&Layout::new(2, 1, ColorType::Gray, 8), &representation)?;
+/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?.samples(), b"aa");
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::System`] if the representation has no unique solution, and [`Error::InvalidImage`] if
+/// its shape or its values do not fit the layout.
+pub fn pack(layout: &Layout, representation: &Representation) -> Result<Vec<u8>> {
+    layout.validate()?;
+    let (rows, cols) = (representation.system().rows(), representation.system().cols());
+    if (rows, cols) != (layout.rows(), layout.width) {
+        return Err(Error::InvalidImage(format!(
+            "the system has {rows} rows and {cols} columns, but the layout has {} and {}",
+            layout.rows(),
+            layout.width
+        )));
+    }
+    let samples = representation.samples(Solver::Auto, layout.bytes_per_pixel())?;
+    let image = Image::new(layout.clone(), samples)?;
+    container::assemble(layout, &layout.metadata, &Body::Plain(representation), image.samples())
+}

@@ -1,0 +1,92 @@
+//! What the value model would pay for the cells of any rectangle.
+
+use super::digest::Digest;
+use crate::Result;
+use crate::base::{filled, reserve};
+use crate::entropy::{digits, fold};
+use crate::system::{Cell, Size};
+
+/// Estimated costs in 1/16 bit: of a cell that its neighbourhood predicts, of one that equals a
+/// neighbour, and of any other. Higher ones lead to more and smaller records.
+const PREDICTED: u32 = 2;
+const EDGE: u32 = 18;
+const NOVEL_BYTE: u32 = 60;
+const NOVEL_COLOUR: u32 = 76;
+
+/// Costs in 1/16 bit, summed over all cells above and to the left of each. Sums wrap round, which
+/// cancels out in any rectangle of under 2^28 bits.
+pub(super) struct Costs {
+    sums: Vec<u32>,
+    stride: usize,
+}
+
+/// Whether a cell followed the same twelve neighbours when `seen`, of 2^`bits` entries, last met them.
+#[inline(always)]
+fn recurs(digest: &Digest<'_>, at: usize, seen: &mut [u32], bits: u32) -> bool {
+    let from_two_left = |up: usize| digest.word(at.saturating_sub(up * digest.cols + 2));
+    let own_row = from_two_left(0);
+    // Two bytes of the cell's row, and five of each of the two above.
+    let context = fold(own_row << 48 | from_two_left(1) << 24 >> 24, from_two_left(2) << 24);
+    let entry = (context >> 16) as u32 & !0xFF | (own_row >> 16) as u32 & 0xFF;
+    std::mem::replace(&mut seen[(context >> (64 - bits)) as usize], entry) == entry
+}
+
+impl Costs {
+    /// Sums the costs that `fill` writes for each row in turn.
+    pub fn new(matrix: Size, mut fill: impl FnMut(usize, &mut [u32])) -> Result<Self> {
+        let (rows, cols) = (matrix.rows as usize, matrix.cols as usize);
+        let mut sums = Vec::new();
+        reserve(&mut sums, (rows + 1) * (cols + 1))?;
+        sums.resize(cols + 1, 0u32);
+        let mut costs = filled(0, cols)?;
+        for row in 0..rows {
+            fill(row, &mut costs);
+            let above = sums.len() - (cols + 1);
+            sums.extend_from_within(above..);
+            let mut sum = 0u32;
+            for (total, &cost) in sums[above + cols + 2..].iter_mut().zip(&costs) {
+                sum = sum.wrapping_add(cost);
+                *total = total.wrapping_add(sum);
+            }
+        }
+        Ok(Self { sums, stride: cols + 1 })
+    }
+
+    /// Estimates each cell's cost from whether its neighbourhood has been followed by it before.
+    pub fn estimate(digest: &Digest<'_>) -> Result<Self> {
+        let cols = digest.cols;
+        let bits = digits(digest.bytes.len() as u32).saturating_sub(3).clamp(8, 16);
+        let mut seen = filled(0u32, 1 << bits)?;
+        let novel = if digest.deep { NOVEL_COLOUR } else { NOVEL_BYTE };
+        Self::new(digest.size(), |row, costs| {
+            costs.fill(0);
+            for first in (0..cols).step_by(16) {
+                // Only cells that differ from their left or upper neighbour cost anything.
+                let start = row * cols + first;
+                let (here, west, north) = (
+                    digest.lanes(start),
+                    digest.lanes(start.saturating_sub(1)),
+                    digest.lanes(start.saturating_sub(cols)),
+                );
+                let (west, north) =
+                    (here.simd_eq(west).to_bitmask(), here.simd_eq(north).to_bitmask());
+                let mut busy = !(west & north) & ((1 << 16.min(cols - first)) - 1);
+                while busy != 0 {
+                    let lane = busy.trailing_zeros() as usize;
+                    busy &= busy - 1;
+                    let known = recurs(digest, start + lane, &mut seen, bits);
+                    let surprise = if (west | north) >> lane & 1 == 1 { EDGE } else { novel };
+                    costs[first + lane] = if known { PREDICTED } else { surprise };
+                }
+            }
+        })
+    }
+
+    /// The cost of a rectangle's cells, in 1/16 bit.
+    #[inline(always)]
+    pub fn of(&self, at: Cell, rows: u32, cols: u32) -> i64 {
+        let top = at.row as usize * self.stride + at.col as usize;
+        let across = |start: usize| self.sums[start + cols as usize].wrapping_sub(self.sums[start]);
+        across(top + rows as usize * self.stride).wrapping_sub(across(top)).into()
+    }
+}

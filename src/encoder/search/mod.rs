@@ -1,0 +1,64 @@
+//! The encoder's search for equations.
+//!
+//! [`Survey`] looks at the matrix once. The greedy search then goes through the open cells in
+//! raster order and takes, at each, the rectangle that saves the most bits.
+
+mod costs;
+mod digest;
+mod greedy;
+mod grid;
+mod growth;
+mod index;
+mod tuning;
+
+use costs::Costs;
+use digest::Digest;
+use index::Index;
+pub(crate) use tuning::{Pace, Tuning, Weights};
+
+use super::description::describe;
+use crate::coding::equations::{Equations, RecordModel, Tiles};
+use crate::coding::values::{self, ValueCoding};
+use crate::entropy::Meter;
+use crate::raster::Plane;
+use crate::system::Size;
+use crate::{Layout, Result};
+
+/// What every search of one matrix starts from.
+pub(crate) struct Survey<'a> {
+    plane: Plane<'a>,
+    digest: Digest<'a>,
+    costs: Costs,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(plane: Plane<'a>) -> Result<Self> {
+        let digest = Digest::new(plane)?;
+        Ok(Self { costs: Costs::estimate(&digest)?, plane, digest })
+    }
+
+    /// Replaces the estimated costs by those that the value model has when it codes every cell.
+    pub fn measure(&mut self, layout: &Layout) -> Result<()> {
+        let plane = &self.plane;
+        let pixels = (0..plane.cells()).map(|at| plane.get(at));
+        let description = describe(ValueCoding::Light, layout, pixels);
+        let sum = |row: &mut dyn FnMut(usize, &mut [u32])| Costs::new(self.digest.size(), row);
+        self.costs = values::with_costs(layout, &description, plane, sum)?;
+        Ok(())
+    }
+
+    /// Finds equations for the cells that `tiles` leave open.
+    pub fn search(
+        &self,
+        tiles: Option<Tiles>,
+        tuning: &Tuning,
+        threads: usize,
+    ) -> Result<Equations> {
+        let matrix: Size = self.digest.size();
+        let index = Index::new(&self.digest, tiles.as_ref(), tuning.pace.blocks, threads)?;
+        let mut greedy = greedy::Greedy::new(self, index, tuning)?;
+        let model = RecordModel::new(tuning.coding, matrix, tiles.as_ref())?;
+        let records = model.code(&mut Meter::<true>::default(), &mut greedy)?;
+        Ok(Equations { matrix, tiles, records })
+    }
+}

@@ -1,0 +1,128 @@
+//! Tries several sets of equations for one matrix, and keeps the cheapest.
+
+use super::effort::Recipe;
+use super::search::{Survey, Weights};
+use super::{repeats, values};
+use crate::base::parallel;
+use crate::coding::equations::Equations;
+use crate::coding::values::ValueCoding;
+use crate::container::Streams;
+use crate::entropy::BIT;
+use crate::raster::Plane;
+use crate::system::{Record, Size};
+use crate::{Effort, Layout, Result};
+
+/// Trials compete with a quarter of the search's charge for time.
+const TIME_DISCOUNT: u64 = 4;
+
+/// One set of equations, and the streams that it leads to.
+pub(super) struct Trial {
+    pub equations: Equations,
+    pub equation_stream: Vec<u8>,
+    pub value_stream: Vec<u8>,
+}
+
+impl Trial {
+    pub fn bytes(&self) -> u64 {
+        (self.equation_stream.len() + self.value_stream.len()) as u64
+    }
+
+    pub fn into_streams(self, scale: u32) -> Streams {
+        Streams { scale, equations: self.equation_stream, values: self.value_stream }
+    }
+}
+
+/// One matrix being encoded.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub layout: &'a Layout,
+    pub plane: Plane<'a>,
+    pub recipe: Recipe,
+    pub threads: usize,
+}
+
+impl Job<'_> {
+    /// The best trial, with equations if `search` is set. It is never larger than the bare samples.
+    pub fn run(&self, search: bool) -> Result<Trial> {
+        let none = || Equations::none(Size::of(self.plane.rows(), self.plane.cols));
+        let mut trial = match search {
+            true => self.search()?,
+            false => values::encode(self, none(), self.recipe.values)?,
+        };
+        if search && self.recipe.tries_default {
+            let rival = Job { recipe: Recipe::of(Effort::default()), ..*self }.search()?;
+            trial = std::cmp::min_by_key(trial, rival, Trial::bytes);
+        }
+        let samples = (self.plane.cells() * self.layout.color.channels()) as u64;
+        if trial.bytes() > samples * u64::from(self.layout.depth) / 8 + 3 {
+            trial = values::encode(self, none(), ValueCoding::Raw)?;
+        }
+        Ok(trial)
+    }
+
+    /// Searches without a grid, then with the grids and the weights of the recipe.
+    fn search(&self) -> Result<Trial> {
+        // Rows that repeat at the end need no search, and would mislead the choice of a grid.
+        let (top, repeats) = repeats::split_off(&self.plane);
+        let mut search = Search { job: self, survey: Survey::new(top)?, repeats };
+        let best = search.try_grids()?;
+        let best = search.try_weights(best, self.recipe.estimated)?;
+        if !self.recipe.measured.is_empty() {
+            search.survey.measure(self.layout)?;
+        }
+        search.try_weights(best, self.recipe.measured)
+    }
+}
+
+/// What the trials of one job share.
+struct Search<'a> {
+    job: &'a Job<'a>,
+    /// Of the rows above the repeats.
+    survey: Survey<'a>,
+    repeats: Vec<Record>,
+}
+
+impl Search<'_> {
+    fn try_grids(&self) -> Result<Trial> {
+        let (Job { recipe, threads, .. }, survey) = (*self.job, &self.survey);
+        let tuning = recipe.tuning(recipe.weights);
+        let gridless = survey.search(None, &tuning, threads)?;
+        // Where the search left most cells free, a grid would too.
+        let mostly_free = 2 * gridless.free() as u64 > gridless.matrix.area();
+        let grids = survey.grids(&gridless.records, if mostly_free { 0 } else { recipe.grids });
+        let choices = [None].into_iter().chain(grids.into_iter().map(Some)).collect();
+        let mut trials = parallel::map(threads, choices, |grid| match grid {
+            None => self.finish(gridless.clone()),
+            Some(grid) => self.finish(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?),
+        });
+        self.cheapest(trials.remove(0)?, trials)
+    }
+
+    /// Searches again with the tiles of `best`, once under each of the weights.
+    fn try_weights(&self, best: Trial, weights: &[Weights]) -> Result<Trial> {
+        let rivals = parallel::map(self.job.threads, weights.to_vec(), |weights| {
+            let (tiles, tuning) = (best.equations.tiles.clone(), self.job.recipe.tuning(weights));
+            self.finish(self.survey.search(tiles, &tuning, 1)?)
+        });
+        self.cheapest(best, rivals)
+    }
+
+    /// Adds the repeated rows to the equations of the top, and codes the whole matrix.
+    fn finish(&self, mut equations: Equations) -> Result<Trial> {
+        equations.matrix.rows = self.job.plane.rows() as u32;
+        equations.records.extend(&self.repeats);
+        values::encode(self.job, equations, self.job.recipe.values)
+    }
+
+    fn cheapest(&self, best: Trial, rivals: Vec<Result<Trial>>) -> Result<Trial> {
+        rivals.into_iter().try_fold(best, |best, rival| {
+            Ok(std::cmp::min_by_key(best, rival?, |trial| self.score(trial)))
+        })
+    }
+
+    /// A trial's size in bits, with a charge for the time that its free cells take.
+    fn score(&self, trial: &Trial) -> u64 {
+        let charge = trial.equations.free() as u64 * self.job.recipe.weights.time as u64;
+        8 * trial.bytes() + charge / (TIME_DISCOUNT * BIT as u64)
+    }
+}

@@ -1,0 +1,139 @@
+//! Chooses how the value stream is coded: by which model, and in how many bands.
+
+use super::description::describe;
+use super::trials::{Job, Trial};
+use crate::base::parallel;
+use crate::coding::equations::Equations;
+use crate::coding::values::{Band, Solved, ValueCoding, stream};
+use crate::raster::Plane;
+use crate::system::{Record, Size};
+use crate::{Layout, Result, Solver};
+
+/// With fewer free cells than this, the time that the photo model saves does not matter.
+const MIN_PHOTO_CELLS: usize = 1 << 15;
+/// Free cells that are the minority, and come in shorter spans than this, are no photograph.
+const MIN_PHOTO_SPAN: usize = 24;
+/// The sample that the two models compete on: this many patches of this many cells and columns.
+const PATCHES: usize = 6;
+const PATCH_CELLS: usize = 2048;
+const PATCH_COLS: usize = 96;
+/// The photo model's size on the sample, in percent of the light model's: below the first figure the
+/// light model is not tried on the whole image, and from the second on the photo model is not.
+const SURELY_PHOTO: usize = 102;
+const SURELY_OTHER: usize = 160;
+/// The photo model is faster, and wins unless it is this many percent larger.
+const ALLOWANCE: u64 = 4;
+/// In the smooth parts of a photograph, the search overrates records of fewer cells than this.
+const SMALL_RECORD: u32 = 96;
+/// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
+const BAND_CELLS: usize = 1 << 19;
+/// Bands may cost the equations that cover this fraction of the free cells.
+const BAND_SACRIFICE: usize = 400;
+
+/// Codes one band of a matrix.
+fn encode_band(
+    band: &Band<'_>,
+    coding: ValueCoding,
+    layout: &Layout,
+    matrix: &Plane<'_>,
+) -> Result<Vec<u8>> {
+    let free = band.free_spans().flatten().map(|at| matrix.get(at));
+    band.encode(coding, &describe(coding, layout, free), matrix)
+}
+
+/// The photo model's size in percent of the light model's, on patches around some free cells.
+fn photo_share(job: &Job<'_>, equations: &Equations) -> Result<usize> {
+    let (plane, rows, free) = (&job.plane, job.plane.rows(), equations.free());
+    let solved = Solved::new(job.layout, equations, Solver::Auto)?;
+    let whole = solved.whole();
+    let spans = whole.free_spans().count();
+    if 2 * free < plane.cells() && spans * MIN_PHOTO_SPAN.min(plane.cols) > free {
+        return Ok(SURELY_OTHER);
+    }
+    let cols = PATCH_COLS.min(plane.cols);
+    let height = (PATCH_CELLS / cols).min(rows);
+    let mut bytes = Vec::new();
+    let mut cells = whole.free_spans().flatten();
+    for patch in 0..PATCHES {
+        // The odd stride keeps the patches out of one column.
+        let Some(at) = cells.nth(free / (PATCHES + 1) - 61 * patch) else { break };
+        let (top, left) =
+            ((at / plane.cols).min(rows - height), (at % plane.cols).min(plane.cols - cols));
+        (top..top + height).for_each(|row| bytes.extend(plane.span(row * plane.cols + left, cols)));
+    }
+    let sample = Plane { bytes: &bytes, cols, ..*plane };
+    let none = Equations::none(Size::of(sample.rows(), cols));
+    let solved = Solved::new(job.layout, &none, Solver::Auto)?;
+    let size = |coding| {
+        encode_band(&solved.whole(), coding, job.layout, &sample).map(|band| band.len() + 1)
+    };
+    Ok(size(ValueCoding::Photo)? * 100 / size(ValueCoding::Light)?)
+}
+
+/// The rows of a band, if a photograph is large enough for bands and few equations join them.
+/// Those that do are dropped.
+fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
+    let free = equations.free();
+    let (rows, count) = (equations.matrix.rows as usize, free / BAND_CELLS);
+    if count < 2 || equations.tiles.is_some() {
+        return None;
+    }
+    let band_rows = rows.div_ceil(count);
+    let band = |row: u32| row as usize / band_rows;
+    let (kept, dropped): (Vec<Record>, Vec<Record>) = equations
+        .records
+        .iter()
+        .partition(|record| band(record.source.row) == band(record.bottom() - 1));
+    let lost = dropped.iter().map(Record::area).sum::<u64>() as usize;
+    (lost * BAND_SACRIFICE <= free).then(|| {
+        equations.records = kept;
+        band_rows
+    })
+}
+
+fn write(
+    job: &Job<'_>,
+    mut equations: Equations,
+    coding: ValueCoding,
+    banded: bool,
+) -> Result<Trial> {
+    let height = if banded { cut_into_bands(&mut equations) } else { None };
+    let height = height.unwrap_or(job.plane.rows());
+    let solved = Solved::new(job.layout, &equations, Solver::Auto)?;
+    let bands = parallel::map(job.threads, solved.bands(height)?, |band| {
+        encode_band(&band, coding, job.layout, &job.plane)
+    });
+    let bands = bands.into_iter().collect::<Result<Vec<_>>>()?;
+    drop(solved);
+    let value_stream = stream::join(coding, height, &bands)?;
+    Ok(Trial { equation_stream: equations.encode(job.recipe.equations)?, value_stream, equations })
+}
+
+/// Writes both streams, with `coding` for the values unless they are a photograph.
+pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: ValueCoding) -> Result<Trial> {
+    let free = equations.free();
+    // The quick model has no faster rival, but gets bands.
+    let enough = match coding {
+        ValueCoding::Raw => usize::MAX,
+        ValueCoding::Quick => 2 * BAND_CELLS,
+        _ => MIN_PHOTO_CELLS,
+    };
+    let share = if free >= enough { photo_share(job, &equations)? } else { SURELY_OTHER };
+    if share >= SURELY_OTHER || coding == ValueCoding::Quick {
+        return write(job, equations, coding, share < SURELY_OTHER);
+    }
+    let mut best = write(job, equations.clone(), ValueCoding::Photo, true)?;
+    let mut fewer = equations.clone();
+    fewer.records.retain(|record| record.rows * record.cols >= SMALL_RECORD);
+    if (equations.records.len() - fewer.records.len()) * 1024 > free {
+        best =
+            std::cmp::min_by_key(best, write(job, fewer, ValueCoding::Photo, true)?, Trial::bytes);
+    }
+    if coding == ValueCoding::Full || share >= SURELY_PHOTO {
+        let other = write(job, equations, coding, false)?;
+        if other.bytes() * (100 + ALLOWANCE) < best.bytes() * 100 {
+            return Ok(other);
+        }
+    }
+    Ok(best)
+}

@@ -1,0 +1,21 @@
+//! Turns decisions into bytes and back, and learns their odds. It knows nothing of pixels.
+//!
+//! Frozen by the format: all arithmetic is on integers, and every constant shapes the bytes.
+
+mod coder;
+mod counter;
+mod distribution;
+mod gamma;
+mod hash;
+pub(crate) mod logistic;
+pub(crate) mod net;
+mod range;
+mod votes;
+
+pub(crate) use coder::{BIT, Coder, Meter};
+pub(crate) use counter::Counter;
+pub(crate) use distribution::Distribution;
+pub(crate) use gamma::Gamma;
+pub(crate) use hash::{Context, check, digits, fold, hash};
+pub(crate) use range::{Decoder, Encoder};
+pub(crate) use votes::Votes;
