@@ -8,8 +8,9 @@ use crate::base::{filled, reserve};
 use crate::{ColorType, Image, Layout, Result};
 
 /// What becomes of a frame's rectangle before the next frame is drawn.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Disposal {
+    #[default]
     Keep,
     Clear,
     Restore,

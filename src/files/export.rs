@@ -18,6 +18,7 @@ pub(super) struct Export<'a> {
     /// The metadata that has not found a place in the file.
     left: Vec<&'a MetadataChunk>,
     palette_expanded: bool,
+    notices: Vec<String>,
 }
 
 impl<'a> Export<'a> {
@@ -34,7 +35,7 @@ impl<'a> Export<'a> {
             }
         }
         let left = layout.metadata.iter().filter(|_| format != Format::Png).collect();
-        Ok(Self { format, layout, samples, left, palette_expanded: false })
+        Ok(Self { format, layout, samples, left, palette_expanded: false, notices: Vec::new() })
     }
 
     /// Width and height, if neither is more than `most`.
@@ -139,9 +140,12 @@ impl<'a> Export<'a> {
         metadata::icc(self.layout).inspect(|_| self.kept(b"iCCP"))
     }
 
+    pub fn notice(&mut self, text: &str) {
+        self.notices.push(text.into());
+    }
+
     pub fn into_notices(self) -> Vec<String> {
-        let format = self.format;
-        let mut notices = Vec::new();
+        let (format, mut notices) = (self.format, self.notices);
         if self.palette_expanded {
             notices
                 .push(format!("the {format} file has the colours, but not the palette's indices"));

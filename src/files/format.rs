@@ -59,12 +59,7 @@ impl Format {
                 b'7' => Self::Pam,
                 _ => return None,
             },
-            // TGA has no signature: its colour map type, image type and depth must fit together.
-            [_, 1, 1 | 9, ..] | [_, 0 | 1, 2 | 3 | 10 | 11, ..]
-                if matches!(bytes.get(16..18), Some([8 | 15 | 16 | 24 | 32, 0..64])) =>
-            {
-                Self::Tga
-            }
+            _ if super::tga::could_start(bytes) => Self::Tga,
             _ => return None,
         })
     }

@@ -1,6 +1,6 @@
 //! What every format's reader shares: limits, metadata found so far, and notices.
 
-use image::ImageDecoder;
+use std::collections::HashMap;
 
 use super::Format;
 use crate::base::filled;
@@ -12,12 +12,15 @@ pub(super) struct Import<'a> {
     limits: &'a Limits,
     metadata: Vec<MetadataChunk>,
     metadata_bytes: u64,
+    /// The data of the metadata that may only come once, by what it is.
+    firsts: HashMap<&'static str, Vec<u8>>,
     notices: Vec<String>,
 }
 
 impl<'a> Import<'a> {
     pub fn new(format: Format, limits: &'a Limits) -> Self {
-        Self { format, limits, metadata: Vec::new(), metadata_bytes: 0, notices: Vec::new() }
+        let (metadata, firsts, notices) = (Vec::new(), HashMap::new(), Vec::new());
+        Self { format, limits, metadata, metadata_bytes: 0, firsts, notices }
     }
 
     /// Checks a size that the file claims. Call it before allocating for that size.
@@ -49,6 +52,20 @@ impl<'a> Import<'a> {
         Ok(())
     }
 
+    /// Checks the pixels of a page in tiles, with those that fill up the tiles at its edges.
+    pub fn admit_padded(&self, pixels: u64) -> Result<()> {
+        /// A small page may lie in one tile of this many pixels, whatever the limits.
+        const LARGE_TILE: u64 = 1 << 24;
+        /// A page just over one tile wide and high takes four.
+        const MOST_PADDING: u64 = 4;
+        const MOST_BITS_IN_PIXEL: u64 = 64;
+        if pixels > LARGE_TILE {
+            self.limits.check(Limit::Pixels, pixels / MOST_PADDING)?;
+        }
+        let bits = pixels.saturating_mul(MOST_BITS_IN_PIXEL);
+        isize::try_from(bits).map(drop).map_err(|_| Error::OutOfMemory { bytes: bits / 8 })
+    }
+
     /// Zeroed samples for a layout, if the limits allow it.
     pub fn samples(&self, layout: &Layout) -> Result<Vec<u8>> {
         self.admit(layout.width, layout.height, layout.frames())?;
@@ -66,6 +83,20 @@ impl<'a> Import<'a> {
         self.admit_metadata(data.len())?;
         self.metadata_bytes += data.len() as u64;
         self.metadata.push(MetadataChunk { name: *name, data: data.to_vec() });
+        Ok(())
+    }
+
+    /// As [`keep`](Self::keep), for something that PNG allows once. `what` names it in the notice
+    /// on a second one that differs.
+    pub fn keep_first(&mut self, what: &'static str, name: &[u8; 4], data: &[u8]) -> Result<()> {
+        match self.firsts.get(what) {
+            None => {
+                self.firsts.insert(what, data.to_vec());
+                self.keep(name, data)?;
+            }
+            Some(first) if first != data => self.not_kept(format_args!("a second {what}")),
+            Some(_) => {}
+        }
         Ok(())
     }
 
@@ -95,27 +126,6 @@ impl<'a> Import<'a> {
         if rest.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
             self.not_kept(format_args!("{} bytes after the end of the image", rest.len()));
         }
-    }
-
-    /// Runs one of the `image` crate's decoders for 8-bit samples.
-    pub fn decode(
-        &self,
-        decoder: image::ImageResult<impl ImageDecoder>,
-    ) -> Result<(Layout, Vec<u8>)> {
-        let failed = |error| match error {
-            image::ImageError::Unsupported(error) => {
-                Error::CannotKeep(format!("this kind of {} ({error})", self.format))
-            }
-            image::ImageError::IoError(_) => self.format.truncated(),
-            error => self.format.damaged(error),
-        };
-        let decoder = decoder.map_err(failed)?;
-        let (width, height) = decoder.dimensions();
-        let color = super::pixels::color_of(decoder.color_type().channel_count().into());
-        let layout = Layout::new(width, height, color, 8);
-        let mut samples = self.samples(&layout)?;
-        decoder.read_image(&mut samples).map_err(failed)?;
-        Ok((layout, samples))
     }
 
     /// Joins layout, samples and the metadata kept so far. Indices past the end of the palette get

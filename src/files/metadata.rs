@@ -43,11 +43,22 @@ pub(crate) fn bare_exif(exif: &[u8]) -> &[u8] {
 impl Import<'_> {
     pub fn keep_icc(&mut self, profile: &[u8]) -> Result<()> {
         self.admit_metadata(profile.len())?;
-        self.keep(b"iCCP", &icc_chunk(profile)?)
+        self.keep_first("ICC profile", b"iCCP", &icc_chunk(profile)?)
     }
 
     pub fn keep_xmp(&mut self, packet: &[u8]) -> Result<()> {
-        self.keep(b"iTXt", &[XMP_START, packet].concat())
+        self.keep_first("XMP packet", b"iTXt", &[XMP_START, packet].concat())
+    }
+
+    pub fn keep_exif(&mut self, exif: &[u8]) -> Result<()> {
+        self.keep_first("block of EXIF data", b"eXIf", exif)
+    }
+
+    /// Records the bits that each channel had before it was scaled up to `depth`, and says so.
+    pub fn keep_significant_bits(&mut self, bits: &[u8], depth: u8) -> Result<()> {
+        let most = bits.iter().max().unwrap_or(&depth);
+        self.notice(format_args!("samples of {most} bits are stored scaled to {depth} bits"));
+        self.keep(b"sBIT", bits)
     }
 
     /// Keeps text as UTF-8 if it is that and not ASCII, else as Latin-1.
@@ -72,7 +83,8 @@ impl Import<'_> {
             return Ok(());
         }
         let unit = u8::from(units_per_metre.is_some());
-        self.keep(b"pHYs", &[&x.to_be_bytes()[..], &y.to_be_bytes(), &[unit]].concat())
+        let data = [&x.to_be_bytes()[..], &y.to_be_bytes(), &[unit]].concat();
+        self.keep_first("density", b"pHYs", &data)
     }
 }
 
@@ -98,10 +110,18 @@ pub(crate) fn xmp(layout: &Layout) -> Option<Vec<u8>> {
     if compressed == 0 { Some(text.to_vec()) } else { inflate(text) }
 }
 
-/// Pixels per metre, across and down.
-pub(super) fn density(layout: &Layout) -> Option<[u32; 2]> {
-    let data = find(layout, b"pHYs").filter(|data| data.get(8) == Some(&1))?;
-    Some([field(data, 0)?, field(data, 4)?].map(u32::from_be_bytes))
+/// Pixels per unit, as a `pHYs` chunk has them.
+pub(super) struct Density {
+    pub across: u32,
+    pub down: u32,
+    /// Without a unit, the numbers give only the shape of a pixel.
+    pub per_metre: bool,
+}
+
+pub(super) fn density(layout: &Layout) -> Option<Density> {
+    let data = find(layout, b"pHYs")?;
+    let [across, down] = [field(data, 0)?, field(data, 4)?].map(u32::from_be_bytes);
+    Some(Density { across, down, per_metre: *data.get(8)? == 1 })
 }
 
 fn after_nul(bytes: &[u8]) -> Option<&[u8]> {

@@ -23,6 +23,7 @@ mod gif;
 mod ifd;
 mod import;
 mod jpeg;
+mod lzw;
 pub(crate) mod metadata;
 mod netpbm;
 pub(crate) mod pixels;

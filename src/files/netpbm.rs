@@ -6,6 +6,7 @@
 use std::io::Write;
 
 use super::bytes::field;
+use super::pixels::{rescale, values};
 use super::{Export, Format, Import, metadata, pixels};
 use crate::{ColorType, Error, Image, Layout, Result};
 
@@ -108,18 +109,7 @@ impl<'a> Text<'a> {
     }
 }
 
-/// The nearest value out of `to` to a value out of `from`.
-fn rescale(value: u32, from: u32, to: u32) -> u32 {
-    (value * to + from / 2) / from
-}
-
-/// The values of samples of `size` bytes each.
-fn values(samples: &[u8], size: usize) -> impl Iterator<Item = u32> {
-    let value = |bytes: &[u8]| bytes.iter().fold(0, |value, &byte| value << 8 | u32::from(byte));
-    samples.chunks_exact(size).map(value)
-}
-
-fn sample_size(maxval: u32) -> usize {
+fn sample_size(maxval: u16) -> usize {
     if maxval > 255 { 2 } else { 1 }
 }
 
@@ -132,9 +122,9 @@ pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
         _ => text.pnm_header()?,
     };
     text.rest.split_off_first();
-    if !(1..=0xffff).contains(&maxval) {
+    let Ok(maxval @ 1..) = u16::try_from(maxval) else {
         return Err(format.damaged(format_args!("a maximum value of {maxval}")));
-    }
+    };
     import.admit(width, height, 1)?;
     let size = sample_size(maxval);
     let low = channels == 1 && matches!(maxval, 1 | 3 | 15);
@@ -154,7 +144,8 @@ pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
     if kind <= b'3' {
         for sample in samples.chunks_exact_mut(size) {
             let value = if kind == b'1' { text.bit()? } else { text.number()? };
-            let value = Some(value).filter(|&value| value <= maxval).ok_or_else(too_large)?;
+            let value =
+                Some(value).filter(|&value| value <= maxval.into()).ok_or_else(too_large)?;
             sample.copy_from_slice(&value.to_be_bytes()[4 - size..]);
         }
         text.skip();
@@ -180,15 +171,12 @@ pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
 }
 
 /// Scales samples to fill their depth, as PNG wants them, and records how to undo that.
-fn scale_up(samples: &mut [u8], maxval: u32, layout: &Layout, import: &mut Import) -> Result<()> {
-    let (full, size) = (u32::from(layout.max_sample()), sample_size(maxval));
+fn scale_up(samples: &mut [u8], maxval: u16, layout: &Layout, import: &mut Import) -> Result<()> {
+    let full = layout.max_sample();
     if maxval == full {
         return Ok(());
     }
-    for sample in samples.chunks_exact_mut(size) {
-        let scaled = rescale(values(sample, size).sum(), maxval, full);
-        sample.copy_from_slice(&scaled.to_be_bytes()[4 - size..]);
-    }
+    pixels::scale_up(samples, maxval, layout.depth);
     if (maxval + 1).is_power_of_two() {
         import.keep(b"sBIT", &vec![maxval.count_ones() as u8; layout.color.channels()])?;
     }
@@ -196,12 +184,12 @@ fn scale_up(samples: &mut [u8], maxval: u32, layout: &Layout, import: &mut Impor
         "samples up to {maxval} are stored scaled to {full}; with the metadata kept, \
          decoding to PNM or PAM scales them back"
     ));
-    import.keep(MAXVAL_CHUNK, &(maxval as u16).to_be_bytes())
+    import.keep(MAXVAL_CHUNK, &maxval.to_be_bytes())
 }
 
 /// Undoes [`scale_up`], if it made these samples: their maximum value, and the samples.
-fn scale_back(samples: &[u8], full: u32, layout: &Layout) -> Option<(u32, Vec<u8>)> {
-    let maxval = u32::from(u16::from_be_bytes(field(metadata::find(layout, MAXVAL_CHUNK)?, 0)?));
+fn scale_back(samples: &[u8], full: u16, layout: &Layout) -> Option<(u16, Vec<u8>)> {
+    let maxval = u16::from_be_bytes(field(metadata::find(layout, MAXVAL_CHUNK)?, 0)?);
     let size = sample_size(full);
     if !(1..full).contains(&maxval) || sample_size(maxval) != size {
         return None;
@@ -210,7 +198,7 @@ fn scale_back(samples: &[u8], full: u32, layout: &Layout) -> Option<(u32, Vec<u8
     for value in values(samples, size) {
         let back = rescale(value, full, maxval);
         (rescale(back, maxval, full) == value).then_some(())?;
-        original.extend(&back.to_be_bytes()[4 - size..]);
+        original.extend(&back.to_be_bytes()[2 - size..]);
     }
     Some((maxval, original))
 }
@@ -226,7 +214,7 @@ pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
     };
     let (stored, mut samples) = export.direct(colors, &[1, 2, 4, 8, 16])?;
     let (width, height, channels) = (stored.width, stored.height, stored.color.channels());
-    let mut maxval = u32::from(stored.max_sample());
+    let mut maxval = stored.max_sample();
     if format == Format::Pbm || (format == Format::Pnm && maxval == 1) {
         let black = values(&samples, sample_size(maxval)).map(|value| match value {
             0 => Ok(1),

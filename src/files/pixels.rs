@@ -32,6 +32,32 @@ pub(super) fn has_alpha(color: ColorType) -> bool {
     matches!(color, ColorType::GrayAlpha | ColorType::Rgba)
 }
 
+/// Whether some pixel is neither opaque nor clear.
+pub(super) fn has_partial_alpha(layout: &Layout, samples: &[u8]) -> bool {
+    colors(layout, samples).any(|color| !matches!(color[3], 0 | OPAQUE))
+}
+
+/// The values of samples of `size` bytes each.
+pub(super) fn values(samples: &[u8], size: usize) -> impl Iterator<Item = u16> {
+    let value = |bytes: &[u8]| bytes.iter().fold(0, |value, &byte| value << 8 | u16::from(byte));
+    samples.chunks_exact(size).map(value)
+}
+
+/// The nearest value out of `to` to a value out of `from`.
+#[inline]
+pub(super) fn rescale(value: u16, from: u16, to: u16) -> u16 {
+    ((u32::from(value) * u32::from(to) + u32::from(from / 2)) / u32::from(from)) as u16
+}
+
+/// Scales samples that go up to `largest` so that they fill `depth` bits. No two become equal.
+pub(super) fn scale_up(samples: &mut [u8], largest: u16, depth: u8) {
+    let (full, size) = (u16::MAX >> (16 - depth), usize::from(depth.div_ceil(8)));
+    for sample in samples.chunks_exact_mut(size) {
+        let scaled = rescale(values(sample, size).sum(), largest, full);
+        sample.copy_from_slice(&scaled.to_be_bytes()[2 - size..]);
+    }
+}
+
 /// The least depth that can index a palette.
 pub(super) fn index_depth(entries: usize) -> u8 {
     [1, 2, 4].into_iter().find(|depth| entries <= 1 << depth).unwrap_or(8)

@@ -88,7 +88,7 @@ pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
         match &name {
             b"ANMF" => frames.push(data),
             b"ICCP" => import.keep_icc(data)?,
-            b"EXIF" => import.keep(b"eXIf", metadata::bare_exif(data))?,
+            b"EXIF" => import.keep_exif(metadata::bare_exif(data))?,
             b"XMP " => import.keep_xmp(data)?,
             b"VP8X" | b"VP8L" | b"VP8 " | b"ALPH" | b"ANIM" => {}
             _ => import.not_kept(format_args!("the {} chunk", name.escape_ascii())),

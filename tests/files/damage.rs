@@ -17,6 +17,10 @@ fn specimens() -> Vec<Vec<u8>> {
     files.extend([Format::Bmp, Format::Tiff, Format::Tga].map(|format| write(&color, format)));
     files.push(write(&make::image(ColorType::Indexed, 2), Format::Tiff));
     files.extend(animations());
+    files.extend(crate::jpeg_files::specimens());
+    files.extend(crate::tiff_pixels::specimens());
+    files.push(crate::bmp_files::in_runs(&[3, 0x12, 0, 0, 0, 3, 0x21, 0, 0, 1]));
+    files.push(make::tga(9, [8, 0], &[3, 2, 1, 6, 5, 4], &[0x80, 1, 0, 0]));
     files
 }
 
@@ -44,6 +48,13 @@ fn a_truncated_file_never_gives_other_pixels() {
         let whole = read(&file);
         for len in 0..file.len() {
             if let Ok(part) = files::read(&file[..len], &Limits::default()) {
+                // A GIF that is cut between two frames looks like one that only lacks its trailer.
+                let has_fewer_frames = part.image.layout().frames() < whole.layout().frames();
+                if part.format == Format::Gif && has_fewer_frames {
+                    crate::assert_notice(&part.notices, "it may have had more frames");
+                    assert!(crate::colors(&whole).starts_with(&crate::colors(&part.image)));
+                    continue;
+                }
                 assert_eq!(part.image, whole, "{len} of {} bytes of {}", file.len(), part.format);
             }
         }

@@ -2,11 +2,21 @@
 #![cfg(feature = "image")]
 
 mod animations;
+mod bmp_files;
 mod damage;
+#[cfg(feature = "cli")]
+mod folders;
+mod gif_files;
 mod image_crate;
+mod jpeg_files;
 mod make;
+mod make_jpeg;
+mod make_tiff;
 mod png_files;
 mod reading;
+mod tga_files;
+mod tiff_fields;
+mod tiff_pixels;
 mod writing;
 
 use sscodec::files::{self, Format, Loaded};
@@ -35,6 +45,22 @@ fn assert_refused(file: &[u8], words: &str) {
 #[track_caller]
 fn assert_notice(notices: &[String], words: &str) {
     assert!(notices.iter().any(|notice| notice.contains(words)), "{notices:?} lack {words:?}");
+}
+
+/// The image of a file that must be read with this notice.
+#[track_caller]
+fn read_with_notice(file: &[u8], words: &str) -> Image {
+    let loaded = load(file);
+    assert_notice(&loaded.notices, words);
+    loaded.image
+}
+
+/// The image of a file that must be read without any notice.
+#[track_caller]
+fn read_quietly(file: &[u8]) -> Image {
+    let loaded = load(file);
+    assert_eq!(loaded.notices, [""; 0]);
+    loaded.image
 }
 
 /// The data of the image's first metadata chunk of that name.

@@ -4,7 +4,7 @@ use sscodec::files::Format;
 use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image};
 
 use crate::make::{self, be, png, rows, zlib};
-use crate::{assert_notice, assert_refused, load, png_info, read, write};
+use crate::{assert_notice, assert_refused, load, png_info, read, read_with_notice, write};
 
 /// The image after a trip through `.sses` and PNG.
 pub fn round_trip(image: &Image) -> Image {
@@ -109,4 +109,41 @@ fn damage_is_named() {
     let mut flipped = png([1, 1], [8, 0, 0], &pixels);
     flipped[42] ^= 1;
     assert_refused(&flipped, "wrong checksum on the IDAT chunk");
+    let mut apple = png([1, 1], [8, 0, 0], &[(b"CgBI", vec![0; 4])]);
+    apple.drain(8..33);
+    assert_refused(&apple, "CgBI");
+}
+
+#[test]
+fn damage_outside_the_pixels_gets_a_notice() {
+    const END_LEN: usize = 12;
+    let (pixels, key) = ((b"IDAT", rows(&[&[7]])), (b"tRNS", vec![0, 7]));
+    let file = |chunks: &[make::Chunk]| png([1, 1], [8, 0, 0], chunks);
+    let whole = file(std::slice::from_ref(&pixels));
+    let with_first_damaged = |first: make::Chunk| {
+        let mut damaged = file(&[first, pixels.clone()]);
+        damaged[41] ^= 1;
+        damaged
+    };
+    let text = with_first_damaged((b"tEXt", b"a\0b".into()));
+    assert_eq!(read_with_notice(&text, "the tEXt chunk, whose checksum is wrong"), read(&whole));
+    assert_refused(&with_first_damaged(key.clone()), "wrong checksum on the tRNS chunk");
+    assert_eq!(read_with_notice(&whole[..whole.len() - END_LEN], "without an IEND"), read(&whole));
+    assert_eq!(read_with_notice(&file(&[pixels, key]), "follows the pixels"), read(&whole));
+}
+
+#[test]
+fn a_wrong_checksum_of_the_compressed_pixels_gets_a_notice() {
+    for (side, chunk_len) in [(1, 100), (1, 1), (600, 1 << 20), (600, 999)] {
+        let row: Vec<u8> = (0..side).map(|x: u32| (x * x / 7) as u8).collect();
+        let mut data = rows(&vec![&row[..]; side as usize]);
+        let file = |data: &[u8]| {
+            let chunks: Vec<_> =
+                data.chunks(chunk_len).map(|part| (b"IDAT", part.into())).collect();
+            png([side; 2], [8, 0, 0], &chunks)
+        };
+        let right = crate::read_quietly(&file(&data));
+        *data.last_mut().unwrap() ^= 1;
+        assert_eq!(read_with_notice(&file(&data), "wrong checksum"), right);
+    }
 }

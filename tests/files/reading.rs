@@ -1,7 +1,5 @@
 //! Still images in the formats other than PNG.
 
-use std::io::Cursor;
-
 use sscodec::ColorType;
 use sscodec::files::Format;
 
@@ -91,7 +89,7 @@ fn a_tiff_palette_is_kept_and_never_rounded() {
     let with_map = |map| read(&tiff([2, 1], 3, &[(320, map)], &[0x80]));
     let indexed = with_map(&[0, 0x101, 0, 0x202, 0, 0xffff]);
     assert_eq!((indexed.samples(), indexed.layout().palette[1]), (&[1, 0][..], [1, 2, 255, 255]));
-    assert_eq!(with_map(&[0, 1, 0, 2, 0, 3]).samples(), [0, 1, 0, 2, 0, 3, 0, 0, 0, 0, 0, 0]);
+    assert_eq!(with_map(&[0, 0x401, 0, 2, 0, 3]).samples(), [4, 1, 0, 2, 0, 3, 0, 0, 0, 0, 0, 0]);
 }
 
 #[test]
@@ -112,14 +110,7 @@ fn what_cannot_be_kept_is_refused_by_name() {
     assert_refused(&tiff([1, 1], 1, &[(258, &[32]), (339, &[3])], &[0; 4]), "floating-point");
     assert_refused(&tiff([1, 1], 1, &[(258, &[16]), (339, &[2])], &[0; 2]), "signed");
     assert_refused(&tiff([1, 1], 1, &[(258, &[32])], &[0; 4]), "32-bit samples");
-    let mut pages = Cursor::new(Vec::new());
-    let mut encoder = tiff::encoder::TiffEncoder::new(&mut pages).unwrap();
-    for page in [[1], [2]] {
-        encoder.write_image::<tiff::encoder::colortype::Gray8>(1, 1, &page).unwrap();
-    }
-    assert_refused(pages.get_ref(), "further pages");
     assert_refused(&jpeg(4, &[]), "CMYK");
-    assert_refused(&bmp([1, 1], 32, 3, &[0x3ff << 20, 0x3ff << 10, 0x3ff], &[0; 4]), "10 bits");
     assert_refused(b"Pf 1 1 -1.0\n\0\0\0\0", "floating-point");
     assert_refused(b"P5 1 1 255\naP5 1 1 255\nb", "further images");
     assert_refused(
@@ -184,6 +175,14 @@ fn tga_keeps_its_colour_map_and_one_bit_alpha() {
 fn linear_qoi_gets_a_gamma_of_one() {
     let image = read(b"qoif\0\0\0\x01\0\0\0\x01\x03\x01\xfe\x01\x02\x03\0\0\0\0\0\0\0\x01");
     assert_eq!((image.samples(), chunk(&image, b"gAMA")), (&[1, 2, 3][..], &be(&[100_000])[..]));
+}
+
+#[test]
+fn bytes_after_a_qoi_image_get_a_notice() {
+    let image = make::image(ColorType::Rgba, 8);
+    let file = write(&image, Format::Qoi);
+    assert_eq!(crate::read_quietly(&file), image);
+    assert_eq!(crate::read_with_notice(&[&file[..], b"more"].concat(), "4 bytes after"), image);
 }
 
 #[test]

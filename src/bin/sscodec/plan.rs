@@ -6,7 +6,8 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use sscodec::files::Format;
+use sscodec::Limits;
+use sscodec::files::{self, Format};
 use walkdir::WalkDir;
 
 use crate::console;
@@ -24,7 +25,9 @@ pub enum Kind {
 impl Kind {
     /// By content first. The extension counts too, so that a damaged file is an error.
     fn of(path: &Path) -> Option<Self> {
-        Self::of_content(path).or_else(|| match path.extension()? {
+        // Beside each file on a foreign disk, macOS puts its attributes under that name after `._`.
+        let holds_attributes = path.file_name()?.as_encoded_bytes().starts_with(b"._");
+        Self::of_content(path).or_else(|| match path.extension().filter(|_| !holds_attributes)? {
             extension if extension.eq_ignore_ascii_case("sses") => Some(Self::Sses),
             extension => Format::from_extension(extension).map(|_| Self::Image),
         })
@@ -36,7 +39,8 @@ impl Kind {
         if start.starts_with(&sscodec::MAGIC) {
             return Some(Self::Sses);
         }
-        Format::detect(&start).map(|_| Self::Image)
+        let is_image = |&format: &Format| format != Format::Tga || is_surely_tga(path);
+        Format::detect(&start).filter(is_image).map(|_| Self::Image)
     }
 
     /// Refuses a file of the other kind, and names the command that takes it.
@@ -50,6 +54,20 @@ impl Kind {
         };
         Err(Failure::about(input, cause))
     }
+}
+
+/// TGA has no signature, and a table of numbers can start like one. So a file without TGA's
+/// extension must end in its footer, or be read to its last byte with nothing to remark on.
+fn is_surely_tga(path: &Path) -> bool {
+    /// A longer file is not read just to see what it is.
+    const MOST_BYTES: u64 = 1 << 28;
+    let is_whole = |bytes: Vec<u8>| {
+        bytes.ends_with(b"TRUEVISION-XFILE.\0")
+            || files::read(&bytes, &Limits::default()).is_ok_and(|read| read.notices.is_empty())
+    };
+    path.extension().and_then(Format::from_extension) == Some(Format::Tga)
+        || path.metadata().is_ok_and(|file| file.len() <= MOST_BYTES)
+            && std::fs::read(path).is_ok_and(is_whole)
 }
 
 /// An input, and its path below the folder that it was found in.

@@ -3,6 +3,7 @@
 //! The chunks are handled here, so that each is kept as it is. The `png` crate sees one frame at a
 //! time, as a PNG of its own in which palette indices pass for grey.
 
+mod data;
 mod read;
 mod write;
 
@@ -13,7 +14,7 @@ pub(super) use write::write;
 
 use super::Format;
 use super::bytes::{field, span};
-use crate::{ColorType, Layout, Result};
+use crate::{ColorType, Error, Layout};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 
@@ -29,19 +30,25 @@ const COLOR_TYPES: [(u8, ColorType); 5] = [
     (6, ColorType::Rgba),
 ];
 
-/// Takes the next chunk's name and data off the front of `rest`.
-fn next_chunk<'a>(rest: &mut &'a [u8]) -> Result<([u8; 4], &'a [u8])> {
-    let split = || {
-        let len = u32::from_be_bytes(field(rest, 0)?) as usize;
-        Some((field(rest, 4)?, span(rest, 8, len)?, field(rest, 8 + len)?))
-    };
-    let (name, data, checksum): ([u8; 4], _, _) = split().ok_or_else(|| Format::Png.truncated())?;
-    if crc32fast::hash(&rest[4..8 + data.len()]) != u32::from_be_bytes(checksum) {
-        let name = name.escape_ascii();
-        return Err(Format::Png.damaged(format_args!("wrong checksum on the {name} chunk")));
-    }
-    *rest = &rest[12 + data.len()..];
-    Ok((name, data))
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Format::Png.damaged(cause)
+}
+
+/// A chunk as a file has it.
+struct Chunk<'a> {
+    name: [u8; 4],
+    data: &'a [u8],
+    /// Whether its checksum is right.
+    intact: bool,
+}
+
+/// Takes the next chunk off the front of `rest`, if all of it is there.
+fn next_chunk<'a>(rest: &mut &'a [u8]) -> Option<Chunk<'a>> {
+    let len = u32::from_be_bytes(field(rest, 0)?) as usize;
+    let (name, data, checksum) = (field(rest, 4)?, span(rest, 8, len)?, field(rest, 8 + len)?);
+    let intact = crc32fast::hash(&rest[4..8 + len]) == u32::from_be_bytes(checksum);
+    *rest = &rest[12 + len..];
+    Some(Chunk { name, data, intact })
 }
 
 /// Writes a chunk whose data is `parts`, joined.

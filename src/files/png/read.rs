@@ -1,18 +1,12 @@
 //! Reading PNG and APNG.
 
-use std::io::Cursor;
-
-use super::{
-    COLOR_TYPES, SIGNATURE, STRUCTURAL, frame_color, next_chunk, write_chunk, write_start,
-};
-use crate::base::reserve;
+use super::data::decode;
+use super::{COLOR_TYPES, Chunk, SIGNATURE, STRUCTURAL, damaged, next_chunk};
 use crate::files::bytes::field;
 use crate::files::canvas::{Canvas, Disposal, Placement};
 use crate::files::{Format, Import, pixels};
-use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
-/// No deflate stream expands by more than this factor.
-const MOST_EXPANSION: u64 = 1032;
+use crate::{Animation, ColorType, Delay, Error, Image, Layout, Result};
 
 /// Offsets into the compressed data, for Apple's decoder: wrong for any other copy.
 const APPLE_OFFSETS: &[u8; 4] = b"iDOT";
@@ -39,13 +33,14 @@ struct Parts<'a> {
     frames: Vec<Frame<'a>>,
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
-    Format::Png.damaged(cause)
+fn wrong_checksum(name: [u8; 4]) -> Error {
+    damaged(format_args!("wrong checksum on the {} chunk", name.escape_ascii()))
 }
 
 pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
     let mut rest = bytes.strip_prefix(SIGNATURE).ok_or_else(|| damaged("wrong signature"))?;
-    let (mut layout, interlace) = header(next_chunk(&mut rest)?)?;
+    let (mut layout, interlace) =
+        header(next_chunk(&mut rest).ok_or_else(|| Format::Png.truncated())?)?;
     import.admit(layout.width, layout.height, 1)?;
     let mut parts = collect(rest, &layout, import)?;
     set_colors(&mut layout, &parts, import)?;
@@ -78,8 +73,10 @@ pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
 }
 
 /// The layout and the interlace method.
-fn header((name, data): ([u8; 4], &[u8])) -> Result<(Layout, u8)> {
-    if name == *b"CgBI" {
+fn header(Chunk { name, data, intact }: Chunk) -> Result<(Layout, u8)> {
+    if !intact {
+        return Err(wrong_checksum(name));
+    } else if name == *b"CgBI" {
         return Err(Error::CannotKeep("Apple's premultiplied CgBI variant of PNG".into()));
     }
     let (b"IHDR", Some(&[depth, code, 0, 0, interlace @ (0 | 1)])) = (&name, data.get(8..)) else {
@@ -106,11 +103,34 @@ fn collect<'a>(mut rest: &'a [u8], layout: &Layout, import: &mut Import) -> Resu
         if field(rest, 4).is_some_and(is_metadata) {
             import.admit_metadata(number(rest, 0)? as usize)?;
         }
-        let (name, data) = next_chunk(&mut rest)?;
+        let Some(Chunk { name, data, intact }) = next_chunk(&mut rest) else {
+            // Whether the pixels are all there shows when they are decoded.
+            if parts.still.is_empty() || matches!(field(rest, 4).as_ref(), Some(b"IDAT" | b"fdAT"))
+            {
+                return Err(Format::Png.truncated());
+            }
+            import.notice("the file ends without an IEND chunk, but after its last pixel");
+            break;
+        };
         match &name {
+            _ if !intact && is_metadata(name) => {
+                let name = name.escape_ascii();
+                import.not_kept(format_args!("the {name} chunk, whose checksum is wrong"));
+            }
+            _ if !intact && name != *b"IEND" => return Err(wrong_checksum(name)),
             b"IEND" if parts.still.is_empty() => return Err(damaged("it has no IDAT chunk")),
             b"IEND" => break,
+            b"PLTE" if !parts.palette.is_empty() && parts.palette != data => {
+                return Err(damaged("it has two palettes"));
+            }
+            b"PLTE" if layout.color != ColorType::Indexed && !data.len().is_multiple_of(3) => {
+                import.not_kept("a suggested palette that is incomplete");
+            }
             b"PLTE" => parts.palette = data,
+            // libpng and browsers pass over these.
+            b"tRNS" if parts.transparency.is_some() || !parts.still.is_empty() => {
+                import.not_kept("a tRNS chunk that is repeated or follows the pixels");
+            }
             b"tRNS" => parts.transparency = Some(data),
             b"IDAT" => parts.still.push(data),
             b"acTL" => {
@@ -197,25 +217,4 @@ fn set_colors(layout: &mut Layout, parts: &Parts, import: &mut Import) -> Result
         _ => import.not_kept("a tRNS chunk that does not fit the colour type"),
     }
     Ok(())
-}
-
-/// The samples of one frame.
-fn decode(layout: &Layout, interlace: u8, data: &[&[u8]], import: &Import) -> Result<Vec<u8>> {
-    let stored: usize = data.iter().map(|part| part.len()).sum();
-    let bits = layout.pixels() * layout.color.channels() as u64 * u64::from(layout.depth);
-    if bits / 8 > stored as u64 * MOST_EXPANSION {
-        return Err(damaged("it has too little image data for its size"));
-    }
-    let mut alone = Vec::new();
-    reserve(&mut alone, stored + 12 * data.len() + 64)?;
-    write_start(&mut alone, layout, frame_color(layout) as u8, interlace)?;
-    data.iter().try_for_each(|part| write_chunk(&mut alone, b"IDAT", &[part]))?;
-    write_chunk(&mut alone, b"IEND", &[])?;
-
-    let mut samples = import.samples(layout)?;
-    let admitted = png::Limits { bytes: usize::MAX };
-    let decoder = png::Decoder::new_with_limits(Cursor::new(alone), admitted);
-    decoder.read_info().and_then(|mut reader| reader.next_frame(&mut samples)).map_err(damaged)?;
-    pixels::unpack(&mut samples, layout.width as usize, layout.depth);
-    Ok(samples)
 }

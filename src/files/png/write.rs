@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{
-    COLOR_TYPES, SIGNATURE, STRUCTURAL, frame_color, next_chunk, write_chunk, write_start,
+    COLOR_TYPES, Chunk, SIGNATURE, STRUCTURAL, frame_color, next_chunk, write_chunk, write_start,
 };
 use crate::files::{Format, pixels};
 use crate::{ColorType, Delay, Error, Image, Layout, MetadataChunk, Result};
@@ -48,8 +48,7 @@ pub fn write(out: &mut dyn Write, image: &Image) -> Result<()> {
         let alone = compress(layout, &pixels::pack(frame, layout.width as usize, layout.depth)?)
             .map_err(io::Error::from)?;
         let mut rest = &alone[SIGNATURE.len()..];
-        while !rest.is_empty() {
-            let (name, data) = next_chunk(&mut rest)?;
+        while let Some(Chunk { name, data, .. }) = next_chunk(&mut rest) {
             for part in data.chunks(DATA_CHUNK).filter(|_| name == *b"IDAT") {
                 match index {
                     0 => write_chunk(out, b"IDAT", &[part])?,

@@ -1,0 +1,8 @@
+//! GIF.
+
+mod blocks;
+mod read;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::write;
