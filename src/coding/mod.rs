@@ -5,9 +5,34 @@
 //! is to be written.
 
 pub(crate) mod equations;
+mod fields;
 mod guesser;
+pub(crate) mod near;
 mod neighbours;
 pub(crate) mod values;
+
+use crate::system::Size;
+
+/// The matrix that streams describe.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Matrix {
+    pub size: Size,
+    /// Its first rows, this many and not all, are known to the decoder. They are never coded, but
+    /// may be copied from.
+    pub known: u32,
+}
+
+impl Matrix {
+    /// A matrix of which nothing is known.
+    pub fn new(size: Size) -> Self {
+        Self { size, known: 0 }
+    }
+
+    /// The number of cells that are not known.
+    pub fn unknown_cells(self) -> u64 {
+        Size { rows: self.size.rows - self.known, ..self.size }.area()
+    }
+}
 
 /// What a model sizes its tables by.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Writes a file, chunk by chunk.
 
 use super::writer::Writer;
-use super::{Body, animation, chunk, header, metadata, palette, plain};
+use super::{Body, VERSION, animation, chunk, header, metadata, palette, plain};
 use crate::system::Representation;
 use crate::{Layout, MetadataChunk, Result};
 
@@ -14,8 +14,10 @@ pub(crate) fn assemble(
     samples: &[u8],
 ) -> Result<Vec<u8>> {
     let mut out = Writer::default();
-    let scale = if let Body::Modelled(streams) = body { streams.scale } else { 1 };
-    header::write(&mut out, layout, scale)?;
+    match body {
+        Body::Plain(_) => header::write(&mut out, 1, layout, 1)?,
+        Body::Modelled { scale, .. } => header::write(&mut out, VERSION, layout, *scale)?,
+    }
     if let Some(animation) = &layout.animation {
         out.chunk(chunk::ANIMATION, |out| animation::write(out, animation))?;
     }
@@ -36,8 +38,11 @@ pub(crate) fn assemble(
             out.chunk(chunk::PLAIN_EQUATIONS, |out| plain::write_equations(out, system))?;
             out.chunk(chunk::PLAIN_ASSIGNMENTS, |out| plain::write_assignments(out, assignments))?;
         }
-        Body::Modelled(streams) => {
+        Body::Modelled { streams, .. } => {
             out.chunk(chunk::MODELLED_EQUATIONS, |out| out.bytes(&streams.equations))?;
+            if !streams.near_copies.is_empty() {
+                out.chunk(chunk::NEAR_COPIES, |out| out.bytes(&streams.near_copies))?;
+            }
             out.chunk(chunk::MODELLED_VALUES, |out| out.bytes(&streams.values))?;
         }
     }

@@ -29,12 +29,16 @@ mod chunk {
     pub const PLAIN_EQUATIONS: u8 = b'Q';
     pub const PLAIN_ASSIGNMENTS: u8 = b'C';
     pub const MODELLED_EQUATIONS: u8 = b'E';
+    pub const NEAR_COPIES: u8 = b'N';
     pub const MODELLED_VALUES: u8 = b'V';
     /// Has no length: the two checksums follow, and then the file ends.
     pub const END: u8 = b'Z';
 
-    /// Every type that version 1 defines.
-    pub const KNOWN: &[u8] = b"APTMQCEVZ";
+    /// Every type that a version defines.
+    pub fn known(version: u8) -> &'static [u8] {
+        if version == 1 { b"APTMQCEVZ" } else { b"APTMQCENVZ" }
+    }
+
     /// Set in the type of a chunk that a reader may skip: a lower-case letter, for one.
     pub const SKIPPABLE: u8 = 0x20;
 }
@@ -45,21 +49,37 @@ pub(crate) fn max_records(cells: u64) -> u64 {
     4 * cells + (1 << 24)
 }
 
-/// The two streams of a modelled file. They describe the matrix reduced by `scale`.
+/// The newest version of the format.
+pub(crate) const VERSION: u8 = 2;
+
+/// The coded form of one matrix.
+#[derive(Default)]
 pub(crate) struct Streams {
-    pub scale: u32,
     pub equations: Vec<u8>,
+    /// Empty if there are no near copies.
+    pub near_copies: Vec<u8>,
     pub values: Vec<u8>,
+}
+
+impl Streams {
+    pub fn len(&self) -> usize {
+        self.equations.len() + self.near_copies.len() + self.values.len()
+    }
 }
 
 /// The matrix, in one of the two codings. `P` is a [`Representation`] or a reference to one.
 pub(crate) enum Body<P = Representation> {
     Plain(P),
-    Modelled(Streams),
+    /// The streams describe the matrix reduced by `scale`.
+    Modelled {
+        scale: u32,
+        streams: Streams,
+    },
 }
 
 /// What a whole file with a matching checksum holds.
 pub(crate) struct Contents {
+    pub version: u8,
     pub layout: Layout,
     pub body: Body,
     /// The CRC-32 that the decoded samples must have.
@@ -81,7 +101,8 @@ pub struct Sizes {
     pub metadata: u64,
     /// The equations.
     pub equations: u64,
-    /// The assignments: the values of the free pixels, and in a plain file their positions.
+    /// The assignments: the values of the free pixels, with their positions in a plain file, and
+    /// with the near copies that make them cheap in a modelled one.
     pub values: u64,
     /// Skippable chunks that this version does not know.
     pub skipped: u64,

@@ -14,9 +14,9 @@ const MAX_STREAM_BYTES_PER_RECORD: u64 = 32;
 /// Reads a whole file, to the end of `input`, and checks the checksum of its bytes.
 pub(crate) fn parse(input: &mut dyn Read, limits: &Limits) -> Result<Contents> {
     let mut input = Reader::new(input);
-    let (mut layout, scale) = header::read(&mut input, limits)?;
+    let (version, mut layout, scale) = header::read(&mut input, limits)?;
     let sizes = Sizes { header: input.position(), ..Sizes::default() };
-    let mut chunks = Chunks { input, limits, sizes, next: chunk::END };
+    let mut chunks = Chunks { input, version, limits, sizes, next: chunk::END };
     chunks.find_next()?;
     chunks.complete_layout(&mut layout)?;
     let body = chunks.body(&layout, scale)?;
@@ -25,12 +25,13 @@ pub(crate) fn parse(input: &mut dyn Read, limits: &Limits) -> Result<Contents> {
     let samples_checksum = input.checksum()?;
     input.finish()?;
     sizes.checksums = 1 + 2 * size_of::<u32>() as u64;
-    Ok(Contents { layout, body, samples_checksum, sizes })
+    Ok(Contents { version, layout, body, samples_checksum, sizes })
 }
 
 /// The chunks of a file, with one type byte of look-ahead.
 struct Chunks<'a, R> {
     input: Reader<R>,
+    version: u8,
     limits: &'a Limits,
     sizes: Sizes,
     /// The type of the chunk whose length comes next. It is a known one.
@@ -69,6 +70,10 @@ impl<R: Read> Chunks<'_, R> {
     fn body(&mut self, layout: &Layout, scale: u32) -> Result<Body> {
         let limits = self.limits;
         if self.next == chunk::PLAIN_EQUATIONS {
+            if self.version > 1 {
+                let version = self.version;
+                return Err(Error::Unsupported(format!("a plain coding of version {version}")));
+            }
             if scale != 1 {
                 return Err(Error::corrupt("the scale of a plain file is not 1"));
             }
@@ -82,9 +87,13 @@ impl<R: Read> Chunks<'_, R> {
             return Err(Error::corrupt("the scale does not divide the matrix"));
         }
         let equations = self.parse(|input| read_stream(input, layout))?;
+        let near_copies = match self.next {
+            chunk::NEAR_COPIES => self.parse(|input| read_stream(input, layout))?,
+            _ => Vec::new(),
+        };
         self.expect(chunk::MODELLED_VALUES)?;
         let values = self.parse(|input| read_stream(input, layout))?;
-        Ok(Body::Modelled(Streams { scale, equations, values }))
+        Ok(Body::Modelled { scale, streams: Streams { equations, near_copies, values } })
     }
 
     /// Reads the next chunk through `parse`, and moves on to the one after it.
@@ -108,7 +117,7 @@ impl<R: Read> Chunks<'_, R> {
         loop {
             let start = self.input.position();
             self.next = self.input.byte()?;
-            if chunk::KNOWN.contains(&self.next) {
+            if chunk::known(self.version).contains(&self.next) {
                 return Ok(());
             }
             if self.next & chunk::SKIPPABLE == 0 {

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::Read;
 
-use super::{Opened, Stored, open};
+use super::{Opened, Stored, Structure, open};
+use crate::coding::near;
 use crate::{DecodeOptions, Layout, Result, Sizes};
 
 /// How a file stores its equations and assignments.
@@ -40,6 +41,8 @@ pub struct Info {
     pub equations: u64,
     /// The number of assignments.
     pub assignments: u64,
+    /// The number of near copies: rectangles that are like another one, and so have cheap values.
+    pub near_copies: u64,
     /// Where the bytes go.
     pub sizes: Sizes,
 }
@@ -61,14 +64,18 @@ impl Info {
             Stored::Plain(plain) => {
                 (Coding::Plain, 1, plain.system().len(), plain.assignments().len() as u64)
             }
-            Stored::Modelled { scale, system, components } => {
+            Stored::Modelled { scale, structure: Structure { system, components, .. } } => {
                 // At full size, three more equations make the block of each free cell flat.
                 let flattening = if *scale > 1 { 3 * components.count() } else { 0 };
                 (Coding::Modelled, *scale, system.len() + flattening, components.count())
             }
         };
+        let near_copies = match &file.stored {
+            Stored::Plain(_) => 0,
+            Stored::Modelled { structure, .. } => near::copies(&structure.patches).count() as u64,
+        };
         let layout = file.image.layout().clone();
-        Self { layout, coding, scale, equations, assignments, sizes: file.sizes }
+        Self { layout, coding, scale, equations, assignments, near_copies, sizes: file.sizes }
     }
 }
 

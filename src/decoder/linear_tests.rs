@@ -2,6 +2,7 @@
 //! steps for each unit of input may not rise. A quadratic loop would raise them sixteenfold.
 
 use crate::base::work;
+use crate::coding::Matrix;
 use crate::coding::equations::{EquationCoding, Equations, Grid, Tiles};
 use crate::coding::values::{Description, Solved, ValueCoding, stream};
 use crate::container::{self, Body, Streams};
@@ -19,7 +20,7 @@ struct Shape {
 
 impl Shape {
     fn new(rows: u32, cols: u32) -> Self {
-        let equations = Equations::none(Size { rows, cols });
+        let equations = Equations::none(Matrix::new(Size { rows, cols }));
         Self { equations, band_height: rows, scale: 1, frames: 1 }
     }
 
@@ -35,7 +36,7 @@ impl Shape {
 
     /// Fills the matrix with the smallest tiles, and ties every `period`th to the first.
     fn tiled(mut self, period: u32) -> Self {
-        let (Size { rows, cols }, side) = (self.equations.matrix, Grid::MIN_SIDE);
+        let (Size { rows, cols }, side) = (self.equations.matrix.size, Grid::MIN_SIDE);
         let (origin, tile) = (Cell { row: 0, col: 0 }, Size { rows: side, cols: side });
         let grid = Grid { origin, tile, down: rows / side, across: cols / side };
         let mut tiles = Tiles { grid, kinds: Vec::new(), firsts: Vec::new() };
@@ -49,7 +50,7 @@ impl Shape {
     }
 
     fn layout(&self) -> Layout {
-        let Size { rows, cols } = self.equations.matrix;
+        let Size { rows, cols } = self.equations.matrix.size;
         let (width, height) = (cols * self.scale, rows * self.scale / self.frames);
         let delays = vec![Delay { numerator: 1, denominator: 10 }; self.frames as usize];
         let animation = (self.frames > 1).then(|| Animation::new(delays, 0));
@@ -57,20 +58,22 @@ impl Shape {
     }
 
     fn file(&self) -> Vec<u8> {
-        let (layout, matrix, coding) = (self.layout(), self.equations.matrix, ValueCoding::Quick);
+        let (layout, matrix, coding) =
+            (self.layout(), self.equations.matrix.size, ValueCoding::Quick);
         let black = vec![0; layout.pixels() as usize];
         let plane =
             Plane { bytes: &black[..matrix.area() as usize], size: 1, cols: matrix.cols as usize };
-        let solved = Solved::new(&layout, &self.equations, Solver::Auto).unwrap();
+        let solved = Solved::new(&layout, &self.equations, &[], Solver::Auto).unwrap();
         let bands = solved.bands(self.band_height as usize).unwrap();
         let bands = bands.iter().map(|band| band.encode(coding, &Description::default(), &plane));
         let bands: Vec<_> = bands.map(Result::unwrap).collect();
         let streams = Streams {
-            scale: self.scale,
+            near_copies: Vec::new(),
             equations: self.equations.encode(EquationCoding::Quick).unwrap(),
             values: stream::join(coding, self.band_height as usize, &bands).unwrap(),
         };
-        container::assemble(&layout, &[], &Body::Modelled(streams), &black).unwrap()
+        container::assemble(&layout, &[], &Body::Modelled { scale: self.scale, streams }, &black)
+            .unwrap()
     }
 
     /// The steps of a decode for each pixel, equation and byte.

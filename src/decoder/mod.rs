@@ -4,20 +4,21 @@ mod enlarge;
 mod info;
 #[cfg(test)]
 mod linear_tests;
+mod matrix;
 mod options;
 
 use std::io::Read;
 
 use enlarge::enlarged;
 pub use info::{Coding, Info, inspect, inspect_from};
+pub(crate) use matrix::{Coded, Structure};
 pub use options::DecodeOptions;
 
-use crate::coding::equations::Equations;
-use crate::coding::values::{Solved, stream};
-use crate::container::{self, Body, Contents, Streams};
+use crate::coding::Matrix;
+use crate::container::{self, Body, Contents};
 use crate::raster::{Plane, scale};
-use crate::solver::{Components, solve};
-use crate::system::{Representation, Size, System};
+use crate::solver::solve;
+use crate::system::{Representation, Size};
 use crate::{Error, Image, Layout, Limits, Result, Sizes};
 
 /// Decodes a `.sses` file. See [`encode`](crate::encode) for an example.
@@ -94,19 +95,19 @@ pub(crate) struct Opened {
 /// The equations behind a decoded image.
 pub(crate) enum Stored {
     Plain(Representation),
-    /// The system and components are those of the matrix reduced by `scale`.
+    /// The structure is that of the matrix reduced by `scale`.
     Modelled {
         scale: u32,
-        system: System,
-        components: Components,
+        structure: Structure,
     },
 }
 
 /// The one path from bytes to pixels.
 pub(crate) fn open(input: &mut dyn Read, options: &DecodeOptions) -> Result<Opened> {
-    let Contents { layout, body, samples_checksum, sizes } =
+    let Contents { version, layout, body, samples_checksum, sizes } =
         container::parse(input, &options.limits)?;
-    let (samples, stored) = decode_body(body, &layout, options).map_err(Error::into_corrupt)?;
+    let (samples, stored) =
+        decode_body(body, version, &layout, options).map_err(Error::into_corrupt)?;
     let image = Image::new(layout, samples).map_err(Error::into_corrupt)?;
     let actual = crc32fast::hash(image.samples());
     if actual != samples_checksum {
@@ -117,31 +118,27 @@ pub(crate) fn open(input: &mut dyn Read, options: &DecodeOptions) -> Result<Open
     Ok(Opened { image, stored, sizes })
 }
 
-fn decode_body(body: Body, layout: &Layout, options: &DecodeOptions) -> Result<(Vec<u8>, Stored)> {
+fn decode_body(
+    body: Body,
+    version: u8,
+    layout: &Layout,
+    options: &DecodeOptions,
+) -> Result<(Vec<u8>, Stored)> {
     match body {
         Body::Plain(plain) => {
             Ok((plain.samples(options.solver, layout.bytes_per_pixel())?, Stored::Plain(plain)))
         }
-        Body::Modelled(streams) => decode_modelled(&streams, layout, options),
+        Body::Modelled { scale, streams } => {
+            let size = Size { rows: layout.rows() / scale, cols: layout.width / scale };
+            let coded = Coded { layout, matrix: Matrix::new(size), streams: &streams, version };
+            let (mut samples, structure) = coded.decode(Vec::new(), options)?;
+            if scale > 1 {
+                let (size, cols) = (layout.bytes_per_pixel(), size.cols as usize);
+                samples = scale::enlarge(&Plane { bytes: &samples, size, cols }, scale as usize)?;
+            }
+            Ok((samples, Stored::Modelled { scale, structure }))
+        }
     }
-}
-
-fn decode_modelled(
-    streams: &Streams,
-    layout: &Layout,
-    options: &DecodeOptions,
-) -> Result<(Vec<u8>, Stored)> {
-    let scale = streams.scale;
-    let matrix = Size { rows: layout.rows() / scale, cols: layout.width / scale };
-    let equations = Equations::decode(&streams.equations, matrix, &options.limits)?;
-    let solved = Solved::new(layout, &equations, options.solver)?;
-    let mut samples = stream::decode(&streams.values, &solved, options.threads)?;
-    if scale > 1 {
-        let (size, cols) = (layout.bytes_per_pixel(), matrix.cols as usize);
-        samples = scale::enlarge(&Plane { bytes: &samples, size, cols }, scale as usize)?;
-    }
-    let Solved { system, components, .. } = solved;
-    Ok((samples, Stored::Modelled { scale, system, components }))
 }
 
 impl Stored {
@@ -149,8 +146,10 @@ impl Stored {
     fn into_representation(self, image: &Image, options: &DecodeOptions) -> Result<Representation> {
         let (system, components) = match self {
             Self::Plain(plain) => return Ok(plain),
-            Self::Modelled { scale: 1, system, components } => (system, components),
-            Self::Modelled { scale, system, components } => {
+            Self::Modelled { scale: 1, structure: Structure { system, components, .. } } => {
+                (system, components)
+            }
+            Self::Modelled { scale, structure: Structure { system, components, .. } } => {
                 let system = enlarged(&system, &components, scale, &options.limits)?;
                 let components = solve(&system, options.solver)?;
                 (system, components)

@@ -17,9 +17,9 @@ use std::io::Write;
 use effort::Recipe;
 pub use options::{Effort, EncodeOptions};
 use search::Survey;
-use trials::Job;
+pub(crate) use trials::Subject;
 
-use crate::container::{self, Body, Streams};
+use crate::container::{self, Body};
 use crate::raster::{self, Plane};
 use crate::solver::solve;
 use crate::system::{Representation, System};
@@ -43,8 +43,8 @@ pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
     let (layout, samples) = (image.layout(), image.samples());
     let metadata = if options.strip { &[][..] } else { &layout.metadata };
     if !options.plain {
-        let streams = modelled_streams(image, options)?;
-        return container::assemble(layout, metadata, &Body::Modelled(streams), samples);
+        let body = modelled_body(image, options)?;
+        return container::assemble(layout, metadata, &body, samples);
     }
     let system = plain_system(image, options)?;
     let components = solve(&system, Solver::Auto)?;
@@ -52,7 +52,7 @@ pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
     container::assemble(layout, metadata, &Body::Plain(&plain), samples)
 }
 
-fn modelled_streams(image: &Image, options: &EncodeOptions) -> Result<Streams> {
+fn modelled_body(image: &Image, options: &EncodeOptions) -> Result<Body<&'static Representation>> {
     let whole = image.plane();
     let scale = scale::detect(&whole);
     let bytes = match scale {
@@ -60,9 +60,8 @@ fn modelled_streams(image: &Image, options: &EncodeOptions) -> Result<Streams> {
         _ => raster::scale::reduce(&whole, scale)?.into(),
     };
     let plane = Plane { bytes: &bytes, cols: whole.cols / scale, ..whole };
-    let recipe = Recipe::of(options.effort);
-    let job = Job { layout: image.layout(), plane, recipe, threads: options.threads };
-    Ok(job.run(options.equations)?.into_streams(scale as u32))
+    let streams = Subject::new(image.layout(), plane).encode(options)?;
+    Ok(Body::Modelled { scale: scale as u32, streams })
 }
 
 /// Finds equations for the plain coding, where a free cell costs a whole assignment.
@@ -72,7 +71,7 @@ fn plain_system(image: &Image, options: &EncodeOptions) -> Result<System> {
         return System::new(plane.rows() as u32, plane.cols as u32);
     }
     let tuning = Recipe::of(options.effort).for_plain(plane.size);
-    Survey::new(plane)?.search(None, &tuning, options.threads)?.system()
+    Survey::new(plane, 0)?.search(None, &tuning, options.threads)?.system()
 }
 
 /// As [`encode`], but writes the file to `writer` and flushes it.

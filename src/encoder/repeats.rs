@@ -28,12 +28,15 @@ fn longest_repeat(plane: &Plane<'_>, rows: usize) -> (usize, usize) {
     best
 }
 
-/// The top of the matrix, and records for the rest, each of at least a quarter of what is left.
-pub(super) fn split_off<'a>(plane: &Plane<'a>) -> (Plane<'a>, Vec<Record>) {
+/// The top of the matrix, and records for the rest, each of at least a quarter of what is left
+/// below the `known` rows.
+pub(super) fn split_off<'a>(plane: &Plane<'a>, known: usize) -> (Plane<'a>, Vec<Record>) {
     let (mut rows, mut records) = (plane.rows(), Vec::new());
     loop {
         let (len, shift) = longest_repeat(plane, rows);
-        if 4 * len < rows {
+        // At least one row is left for the search.
+        let len = len.min(rows - known - 1);
+        if len == 0 || 4 * len < rows - known {
             records.reverse();
             return (plane.band(0..rows), records);
         }

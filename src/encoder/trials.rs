@@ -4,13 +4,14 @@ use super::effort::Recipe;
 use super::search::{Survey, Weights};
 use super::{repeats, values};
 use crate::base::parallel;
+use crate::coding::Matrix;
 use crate::coding::equations::Equations;
 use crate::coding::values::ValueCoding;
 use crate::container::Streams;
 use crate::entropy::BIT;
 use crate::raster::Plane;
 use crate::system::{Record, Size};
-use crate::{Effort, Layout, Result};
+use crate::{Effort, EncodeOptions, Layout, Result};
 
 /// Trials compete with a quarter of the search's charge for time.
 const TIME_DISCOUNT: u64 = 4;
@@ -18,33 +19,59 @@ const TIME_DISCOUNT: u64 = 4;
 /// One set of equations, and the streams that it leads to.
 pub(super) struct Trial {
     pub equations: Equations,
-    pub equation_stream: Vec<u8>,
-    pub value_stream: Vec<u8>,
+    pub streams: Streams,
 }
 
 impl Trial {
     pub fn bytes(&self) -> u64 {
-        (self.equation_stream.len() + self.value_stream.len()) as u64
+        self.streams.len() as u64
+    }
+}
+
+/// A matrix to be encoded.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    /// Gives the format of the pixels. Its shape does not matter.
+    pub layout: &'a Layout,
+    pub plane: Plane<'a>,
+    /// The first rows, this many and not all, are known to the decoder.
+    pub known: u32,
+    /// The value model learns from this many of the last known rows before it starts.
+    pub rehearsal: u32,
+    /// Rectangles that may be like their sources, such as a picture and its last version.
+    pub hints: &'a [Record],
+}
+
+impl<'a> Subject<'a> {
+    /// A matrix that stands alone.
+    pub fn new(layout: &'a Layout, plane: Plane<'a>) -> Self {
+        Self { layout, plane, known: 0, rehearsal: 0, hints: &[] }
     }
 
-    pub fn into_streams(self, scale: u32) -> Streams {
-        Streams { scale, equations: self.equation_stream, values: self.value_stream }
+    pub fn matrix(&self) -> Matrix {
+        Matrix { size: Size::of(self.plane.rows(), self.plane.cols), known: self.known }
+    }
+
+    /// The smallest streams that the options lead to.
+    pub fn encode(self, options: &EncodeOptions) -> Result<Streams> {
+        let job =
+            Job { subject: self, recipe: Recipe::of(options.effort), threads: options.threads };
+        Ok(job.run(options.equations)?.streams)
     }
 }
 
 /// One matrix being encoded.
 #[derive(Clone, Copy)]
 pub(super) struct Job<'a> {
-    pub layout: &'a Layout,
-    pub plane: Plane<'a>,
+    pub subject: Subject<'a>,
     pub recipe: Recipe,
     pub threads: usize,
 }
 
 impl Job<'_> {
     /// The best trial, with equations if `search` is set. It is never larger than the bare samples.
-    pub fn run(&self, search: bool) -> Result<Trial> {
-        let none = || Equations::none(Size::of(self.plane.rows(), self.plane.cols));
+    fn run(&self, search: bool) -> Result<Trial> {
+        let none = || Equations::none(self.subject.matrix());
         let mut trial = match search {
             true => self.search()?,
             false => values::encode(self, none(), self.recipe.values)?,
@@ -53,8 +80,9 @@ impl Job<'_> {
             let rival = Job { recipe: Recipe::of(Effort::default()), ..*self }.search()?;
             trial = std::cmp::min_by_key(trial, rival, Trial::bytes);
         }
-        let samples = (self.plane.cells() * self.layout.color.channels()) as u64;
-        if trial.bytes() > samples * u64::from(self.layout.depth) / 8 + 3 {
+        let (layout, cells) = (self.subject.layout, self.subject.matrix().unknown_cells());
+        if trial.bytes() > cells * layout.color.channels() as u64 * u64::from(layout.depth) / 8 + 3
+        {
             trial = values::encode(self, none(), ValueCoding::Raw)?;
         }
         Ok(trial)
@@ -63,12 +91,13 @@ impl Job<'_> {
     /// Searches without a grid, then with the grids and the weights of the recipe.
     fn search(&self) -> Result<Trial> {
         // Rows that repeat at the end need no search, and would mislead the choice of a grid.
-        let (top, repeats) = repeats::split_off(&self.plane);
-        let mut search = Search { job: self, survey: Survey::new(top)?, repeats };
+        let (top, repeats) = repeats::split_off(&self.subject.plane, self.subject.known as usize);
+        let mut search =
+            Search { job: self, survey: Survey::new(top, self.subject.known)?, repeats };
         let best = search.try_grids()?;
         let best = search.try_weights(best, self.recipe.estimated)?;
         if !self.recipe.measured.is_empty() {
-            search.survey.measure(self.layout)?;
+            search.survey.measure(self.subject.layout)?;
         }
         search.try_weights(best, self.recipe.measured)
     }
@@ -88,7 +117,7 @@ impl Search<'_> {
         let tuning = recipe.tuning(recipe.weights);
         let gridless = survey.search(None, &tuning, threads)?;
         // Where the search left most cells free, a grid would too.
-        let mostly_free = 2 * gridless.free() as u64 > gridless.matrix.area();
+        let mostly_free = 2 * gridless.free() as u64 > gridless.matrix.unknown_cells();
         let grids = survey.grids(&gridless.records, if mostly_free { 0 } else { recipe.grids });
         let choices = [None].into_iter().chain(grids.into_iter().map(Some)).collect();
         let mut trials = parallel::map(threads, choices, |grid| match grid {
@@ -109,7 +138,7 @@ impl Search<'_> {
 
     /// Adds the repeated rows to the equations of the top, and codes the whole matrix.
     fn finish(&self, mut equations: Equations) -> Result<Trial> {
-        equations.matrix.rows = self.job.plane.rows() as u32;
+        equations.matrix = self.job.subject.matrix();
         equations.records.extend(&self.repeats);
         values::encode(self.job, equations, self.job.recipe.values)
     }

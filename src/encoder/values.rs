@@ -3,8 +3,10 @@
 use super::description::describe;
 use super::trials::{Job, Trial};
 use crate::base::parallel;
+use crate::coding::Matrix;
 use crate::coding::equations::Equations;
 use crate::coding::values::{Band, Solved, ValueCoding, stream};
+use crate::container::Streams;
 use crate::raster::Plane;
 use crate::system::{Record, Size};
 use crate::{Layout, Result, Solver};
@@ -43,8 +45,8 @@ fn encode_band(
 
 /// The photo model's size in percent of the light model's, on patches around some free cells.
 fn photo_share(job: &Job<'_>, equations: &Equations) -> Result<usize> {
-    let (plane, rows, free) = (&job.plane, job.plane.rows(), equations.free());
-    let solved = Solved::new(job.layout, equations, Solver::Auto)?;
+    let (plane, rows, free) = (&job.subject.plane, job.subject.plane.rows(), equations.free());
+    let solved = Solved::new(job.subject.layout, equations, &[], Solver::Auto)?;
     let whole = solved.whole();
     let spans = whole.free_spans().count();
     if 2 * free < plane.cells() && spans * MIN_PHOTO_SPAN.min(plane.cols) > free {
@@ -62,10 +64,10 @@ fn photo_share(job: &Job<'_>, equations: &Equations) -> Result<usize> {
         (top..top + height).for_each(|row| bytes.extend(plane.span(row * plane.cols + left, cols)));
     }
     let sample = Plane { bytes: &bytes, cols, ..*plane };
-    let none = Equations::none(Size::of(sample.rows(), cols));
-    let solved = Solved::new(job.layout, &none, Solver::Auto)?;
+    let none = Equations::none(Matrix::new(Size::of(sample.rows(), cols)));
+    let solved = Solved::new(job.subject.layout, &none, &[], Solver::Auto)?;
     let size = |coding| {
-        encode_band(&solved.whole(), coding, job.layout, &sample).map(|band| band.len() + 1)
+        encode_band(&solved.whole(), coding, job.subject.layout, &sample).map(|band| band.len() + 1)
     };
     Ok(size(ValueCoding::Photo)? * 100 / size(ValueCoding::Light)?)
 }
@@ -74,8 +76,8 @@ fn photo_share(job: &Job<'_>, equations: &Equations) -> Result<usize> {
 /// Those that do are dropped.
 fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
     let free = equations.free();
-    let (rows, count) = (equations.matrix.rows as usize, free / BAND_CELLS);
-    if count < 2 || equations.tiles.is_some() {
+    let (rows, count) = (equations.matrix.size.rows as usize, free / BAND_CELLS);
+    if count < 2 || equations.tiles.is_some() || equations.matrix.known > 0 {
         return None;
     }
     let band_rows = rows.div_ceil(count);
@@ -98,15 +100,21 @@ fn write(
     banded: bool,
 ) -> Result<Trial> {
     let height = if banded { cut_into_bands(&mut equations) } else { None };
-    let height = height.unwrap_or(job.plane.rows());
-    let solved = Solved::new(job.layout, &equations, Solver::Auto)?;
+    let height = height.unwrap_or(job.subject.plane.rows());
+    let mut solved = Solved::new(job.subject.layout, &equations, &[], Solver::Auto)?;
+    solved.rehearsal = job.subject.rehearsal;
     let bands = parallel::map(job.threads, solved.bands(height)?, |band| {
-        encode_band(&band, coding, job.layout, &job.plane)
+        encode_band(&band, coding, job.subject.layout, &job.subject.plane)
     });
     let bands = bands.into_iter().collect::<Result<Vec<_>>>()?;
     drop(solved);
-    let value_stream = stream::join(coding, height, &bands)?;
-    Ok(Trial { equation_stream: equations.encode(job.recipe.equations)?, value_stream, equations })
+    let values = stream::join(coding, height, &bands)?;
+    let streams = Streams {
+        equations: equations.encode(job.recipe.equations)?,
+        near_copies: Vec::new(),
+        values,
+    };
+    Ok(Trial { equations, streams })
 }
 
 /// Writes both streams, with `coding` for the values unless they are a photograph.

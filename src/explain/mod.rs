@@ -92,7 +92,7 @@ impl Explanation {
         let free = |cell| marks::free(&mut self.pixels, cols, scaled(cell, scale), scale);
         match &self.stored {
             Stored::Plain(plain) => plain.assignments().iter().map(|at| at.cell).for_each(free),
-            Stored::Modelled { components, .. } => components.free_cells().for_each(free),
+            Stored::Modelled { structure, .. } => structure.components.free_cells().for_each(free),
         }
         marks::outline(&mut self.pixels, cols, || equations(&self.stored))
     }
@@ -102,7 +102,7 @@ impl Explanation {
 fn equations(stored: &Stored) -> impl Iterator<Item = Equation> {
     let (system, scale) = match stored {
         Stored::Plain(plain) => (plain.system(), 1),
-        Stored::Modelled { system, scale, .. } => (system, *scale),
+        Stored::Modelled { structure, scale } => (&structure.system, *scale),
     };
     system.equations().map(move |Equation { first, second, side }| Equation {
         first: scaled(first.min(second), scale),

@@ -30,6 +30,7 @@ mod tests;
 
 pub use components::Components;
 pub(crate) use components::Run;
+pub(crate) use counting_sort::sorted_by_key;
 
 use crate::Result;
 use crate::system::System;

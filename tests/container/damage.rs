@@ -104,7 +104,7 @@ fn an_unknown_chunk_is_skipped_or_asks_for_an_upgrade_wherever_it_is() {
 
 #[test]
 fn a_newer_version_asks_for_an_upgrade_whatever_follows() {
-    for version in 2..=255 {
+    for version in 3..=255 {
         assert!(refusal(&[&sscodec::MAGIC[..], &[version]].concat()).contains("upgrade"));
     }
 }

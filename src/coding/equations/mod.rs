@@ -2,7 +2,6 @@
 //!
 //! No cell is tied to an earlier one twice, so the stream cannot describe more than the matrix.
 
-mod fields;
 mod offset;
 mod open_cells;
 mod records;
@@ -13,8 +12,9 @@ pub(crate) use open_cells::Opening;
 pub(crate) use records::{Naming, Planner, RecordModel, Site};
 pub(crate) use tiles::{Grid, Tiles};
 
+use super::Matrix;
 use crate::entropy::{Coder, Decoder, Encoder};
-use crate::system::{Record, Size, System};
+use crate::system::{Record, System};
 use crate::{Error, Limit, Limits, Result};
 
 /// The codings of the equation stream, by their numbers in a file.
@@ -35,7 +35,7 @@ impl EquationCoding {
 /// The equations of a matrix, as the stream holds them.
 #[derive(Clone)]
 pub(crate) struct Equations {
-    pub matrix: Size,
+    pub matrix: Matrix,
     pub tiles: Option<Tiles>,
     /// In raster order, each with a source that is earlier. They meet no other, and no tied tile.
     pub records: Vec<Record>,
@@ -43,7 +43,7 @@ pub(crate) struct Equations {
 
 impl Equations {
     /// No equations.
-    pub fn none(matrix: Size) -> Self {
+    pub fn none(matrix: Matrix) -> Self {
         Self { matrix, tiles: None, records: Vec::new() }
     }
 
@@ -51,12 +51,12 @@ impl Equations {
     pub fn free(&self) -> usize {
         let tiled = self.tiles.as_ref().map_or(0, Tiles::tied_cells);
         let covered: u64 = self.records.iter().map(Record::area).sum();
-        (self.matrix.area() - tiled - covered) as usize
+        (self.matrix.unknown_cells() - tiled - covered) as usize
     }
 
     /// The same equations as a system of squares.
     pub fn system(&self) -> Result<System> {
-        let mut system = System::new(self.matrix.rows, self.matrix.cols)?;
+        let mut system = System::new(self.matrix.size.rows, self.matrix.size.cols)?;
         let tiles = self.tiles.iter().flat_map(Tiles::records);
         tiles.chain(self.records.iter().copied()).try_for_each(|one| system.push_record(one))?;
         Ok(system)
@@ -74,8 +74,8 @@ impl Equations {
         Ok(stream)
     }
 
-    /// Reads the stream of a matrix of this size.
-    pub fn decode(stream: &[u8], matrix: Size, limits: &Limits) -> Result<Self> {
+    /// Reads the stream of a matrix.
+    pub fn decode(stream: &[u8], matrix: Matrix, limits: &Limits) -> Result<Self> {
         let (&number, rest) = stream.split_first().ok_or_else(Error::short_stream)?;
         let coding = *EquationCoding::ALL
             .get(usize::from(number))

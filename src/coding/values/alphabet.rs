@@ -149,6 +149,12 @@ impl Alphabet {
         Self { packing, colours: None, parts, constant, bytes }
     }
 
+    /// The same for a matrix in which other pixels occur too, as in known rows.
+    pub fn among_strangers(self) -> Self {
+        let full = self.parts.iter().all(|part| part.pixels.len() == 256);
+        Self { bytes: self.bytes.filter(|_| full), ..self }
+    }
+
     /// Whether the one part numbers a list of colours.
     pub fn is_list(&self) -> bool {
         self.colours.is_some()

@@ -1,13 +1,14 @@
-//! Bands of rows, and the pass over one: free cells go to a value model, the others are copied.
+//! Bands of rows: the units in which values are coded.
 
 use std::ops::Range;
 
-use super::pixels::{Pixels, Sink};
-use super::{Description, ValueCoding, ValueModel};
+use super::alphabet::Alphabet;
+use super::pixels::Sink;
+use super::{Description, ValueCoding};
 use crate::base::work;
-use crate::coding::Extent;
 use crate::coding::equations::Equations;
-use crate::coding::neighbours::Place;
+use crate::coding::near::Patch;
+use crate::coding::{Extent, Matrix};
 use crate::entropy::{Coder, Decoder, Encoder};
 use crate::raster::Plane;
 use crate::solver::{Components, solve};
@@ -21,7 +22,11 @@ pub(crate) struct Solved<'a> {
     pub system: System,
     pub components: Components,
     /// The records besides those of the tiles.
-    records: &'a [Record],
+    pub(super) records: &'a [Record],
+    pub(super) patches: &'a [Patch],
+    pub(super) matrix: Matrix,
+    /// How many of the known rows an encoder lets the model learn from.
+    pub rehearsal: u32,
 }
 
 /// Rows that no equation joins to others, so that they can be coded by themselves.
@@ -33,16 +38,23 @@ pub(crate) struct Band<'a> {
 }
 
 impl<'a> Solved<'a> {
-    pub fn new(layout: &'a Layout, equations: &'a Equations, solver: Solver) -> Result<Self> {
+    pub fn new(
+        layout: &'a Layout,
+        equations: &'a Equations,
+        patches: &'a [Patch],
+        solver: Solver,
+    ) -> Result<Self> {
         let system = equations.system()?;
         let components = solve(&system, solver)?;
-        Ok(Self { layout, system, components, records: &equations.records })
+        let (records, matrix) = (&equations.records[..], equations.matrix);
+        Ok(Self { layout, system, components, records, patches, matrix, rehearsal: 0 })
     }
 
-    /// The whole matrix as one band.
+    /// All rows that are not known, as one band.
     pub fn whole(&self) -> Band<'_> {
-        let (rows, free) = (self.system.rows() as usize, self.components.count() as usize);
-        Band { solved: self, rows: 0..rows, free }
+        let Matrix { size, known } = self.matrix;
+        let free = self.components.count() - u64::from(known * size.cols);
+        Band { solved: self, rows: known as usize..size.rows as usize, free: free as usize }
     }
 
     /// Cuts the matrix into bands of `height` rows. Fails if an equation joins two.
@@ -50,6 +62,11 @@ impl<'a> Solved<'a> {
         let (rows, cols) = (self.system.rows() as usize, self.system.cols() as usize);
         if height >= rows {
             return Ok(vec![self.whole()]);
+        }
+        if self.matrix.known > 0 || !self.patches.is_empty() {
+            return Err(Error::corrupt(
+                "a matrix with known rows or near copies is cut into bands",
+            ));
         }
         let band = |rows: Range<usize>| Band { solved: self, free: rows.len() * cols, rows };
         let tops = (0..rows).step_by(height);
@@ -67,7 +84,12 @@ impl<'a> Solved<'a> {
 }
 
 impl Band<'_> {
-    fn cols(&self) -> usize {
+    /// The known rows above the band, which its model can read.
+    pub(super) fn known(&self) -> usize {
+        self.solved.matrix.known as usize
+    }
+
+    pub(super) fn cols(&self) -> usize {
         self.solved.system.cols() as usize
     }
 
@@ -99,54 +121,37 @@ impl Band<'_> {
         matrix: &Plane<'_>,
     ) -> Result<Vec<u8>> {
         let mut encoder = Encoder::new();
-        coding.code(&mut encoder, self, description, &mut matrix.band(self.rows.clone()))?;
+        coding.code(
+            &mut encoder,
+            self,
+            description,
+            &mut matrix.band(self.rows.start - self.known()..self.rows.end),
+        )?;
         Ok(encoder.finish())
     }
 
-    /// Returns the bytes of the band's pixels.
-    pub(super) fn decode(&self, coding: ValueCoding, bytes: &[u8]) -> Result<Vec<u8>> {
+    /// Appends the band's pixels to those of the `known` rows.
+    pub(super) fn decode(
+        &self,
+        coding: ValueCoding,
+        bytes: &[u8],
+        known: Vec<u8>,
+    ) -> Result<Vec<u8>> {
         let size = self.solved.layout.bytes_per_pixel();
         let (mut sink, mut decoder) =
-            (Sink::new(size, self.cols(), self.rows.len())?, Decoder::new(bytes));
+            (Sink::new(known, size, self.cols(), self.rows.len())?, Decoder::new(bytes));
         coding.code(&mut decoder, self, &Description::default(), &mut sink)?;
         decoder.finish()?;
         Ok(sink.finish())
     }
 
-    /// Visits the cells in raster order.
-    pub(super) fn scan<C: Coder>(
+    /// Codes the alphabet of the free pixels.
+    pub(super) fn code_alphabet(
         &self,
-        model: &mut impl ValueModel,
-        coder: &mut C,
-        pixels: &mut impl Pixels,
-    ) -> Result<()> {
-        let (cols, top, records) = (self.cols(), self.rows.start, self.solved.records);
-        let mut runs = self.solved.components.runs_from(top as u32);
-        let first = records.partition_point(|record| (record.at.row as usize) < top);
-        let mut records = records[first..].iter().peekable();
-        for row in self.rows.clone() {
-            while let Some(record) = records.next_if(|record| record.at.row as usize == row) {
-                let distance = record.distance(cols as u32);
-                model.follow(record.at.col as usize, record.cols as usize, distance);
-            }
-            pixels.add_row();
-            let (start, mut col) = ((row - top) * cols, 0);
-            let mut runs = runs.next_row().iter();
-            loop {
-                let run = runs.next();
-                for col in col..run.map_or(cols, |run| run.col as usize) {
-                    let (plane, at) = (pixels.plane(), start + col);
-                    let actual = if C::DECODES { 0 } else { plane.get(at) };
-                    let pixel = model.code(coder, &plane, Place { at, col }, actual);
-                    debug_assert!(C::DECODES || pixel == actual);
-                    pixels.set(at, pixel);
-                    coder.check()?;
-                }
-                let Some(run) = run else { break };
-                pixels.copy(start + run.col as usize, run.len as usize, run.distance as usize);
-                col = (run.col + run.len) as usize;
-            }
-        }
-        Ok(())
+        coder: &mut impl Coder,
+        description: &Description,
+    ) -> Result<Alphabet> {
+        let alphabet = description.code(coder, self.solved.layout)?;
+        Ok(if self.known() > 0 { alphabet.among_strangers() } else { alphabet })
     }
 }

@@ -10,6 +10,7 @@ mod pixels;
 mod quick;
 mod raw;
 mod residual;
+mod scan;
 pub(crate) mod stream;
 
 pub(crate) use alphabet::{Channel, ColourTable, Packing};
@@ -22,6 +23,7 @@ pub(crate) use quick::ByteSummary;
 use quick::{Lanes, Quick};
 use raw::Raw;
 
+use super::near::Guide;
 use super::neighbours::Place;
 use super::{Extent, Strength};
 use crate::entropy::{Coder, Meter};
@@ -46,10 +48,25 @@ trait ValueModel {
     /// Codes the pixel at `place`. All earlier pixels are in `plane`.
     fn code(&mut self, coder: &mut impl Coder, plane: &Plane<'_>, place: Place, actual: u64)
     -> u64;
+
+    /// The same for a pixel in a near copy.
+    #[inline(always)]
+    fn code_guided(
+        &mut self,
+        coder: &mut impl Coder,
+        plane: &Plane<'_>,
+        place: Place,
+        _guide: &Guide,
+        actual: u64,
+    ) -> u64 {
+        self.code(coder, plane, place, actual)
+    }
 }
 
 impl ValueCoding {
     const ALL: [Self; 5] = [Self::Raw, Self::Quick, Self::Photo, Self::Light, Self::Full];
+    /// The codings of format version 1 are the first so many.
+    const IN_VERSION_1: usize = 5;
 
     /// Codes a description of the free pixels of a band, and then those pixels.
     fn code(
@@ -68,11 +85,11 @@ impl ValueCoding {
                 band.scan(&mut Quick::new(lanes, layout, extent)?, coder, pixels)
             }
             Self::Photo => {
-                let alphabet = description.code(coder, layout)?;
+                let alphabet = band.code_alphabet(coder, description)?;
                 band.scan(&mut Photo::new(&alphabet, extent.cols)?, coder, pixels)
             }
             Self::Light | Self::Full => {
-                let alphabet = description.code(coder, layout)?;
+                let alphabet = band.code_alphabet(coder, description)?;
                 band.scan(&mut GuessedModel::new(strength, &alphabet, extent)?, coder, pixels)
             }
         }

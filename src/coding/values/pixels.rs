@@ -30,10 +30,10 @@ impl Sink {
     /// Spare bytes at the end, for wide loads and stores.
     const SLACK: usize = 32;
 
-    pub fn new(size: usize, cols: usize, rows: usize) -> Result<Self> {
-        let mut bytes = Vec::new();
+    /// Room for `rows` more rows after those in `bytes`.
+    pub fn new(mut bytes: Vec<u8>, size: usize, cols: usize, rows: usize) -> Result<Self> {
         reserve(&mut bytes, (rows * cols).saturating_mul(size).saturating_add(Self::SLACK))?;
-        bytes.resize(Self::SLACK, 0);
+        bytes.resize(bytes.len() + Self::SLACK, 0);
         Ok(Self { bytes, size, cols })
     }
 

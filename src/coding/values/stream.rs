@@ -28,11 +28,19 @@ pub(crate) fn join(coding: ValueCoding, height: usize, bands: &[Vec<u8>]) -> Res
     Ok(stream)
 }
 
-/// Reads the value stream, and returns the bytes of all pixels.
-pub(crate) fn decode(mut stream: &[u8], solved: &Solved<'_>, threads: usize) -> Result<Vec<u8>> {
+/// Reads a value stream of this format version. Returns the pixels of the `known` rows, and then
+/// those of all others.
+pub(crate) fn decode(
+    mut stream: &[u8],
+    version: u8,
+    solved: &Solved<'_>,
+    mut known: Vec<u8>,
+    threads: usize,
+) -> Result<Vec<u8>> {
     let first = *stream.split_off_first().ok_or_else(Error::short_stream)?;
     let number = first & !BANDED;
-    let coding = *ValueCoding::ALL
+    let count = if version == 1 { ValueCoding::IN_VERSION_1 } else { ValueCoding::ALL.len() };
+    let coding = *ValueCoding::ALL[..count]
         .get(usize::from(number))
         .ok_or_else(|| Error::Unsupported(format!("value coding {number}")))?;
     let bands = match first & BANDED {
@@ -40,8 +48,9 @@ pub(crate) fn decode(mut stream: &[u8], solved: &Solved<'_>, threads: usize) -> 
         _ => solved.bands(read_height(&mut stream, solved)?)?,
     };
     let parts = split(stream, bands.len())?;
-    let jobs = bands.into_iter().zip(parts).collect();
-    let mut decoded = parallel::map(threads, jobs, |(band, part)| band.decode(coding, part));
+    let jobs = bands.into_iter().zip(parts).map(|job| (job, std::mem::take(&mut known))).collect();
+    let mut decoded =
+        parallel::map(threads, jobs, |((band, part), known)| band.decode(coding, part, known));
 
     let mut bytes = decoded.remove(0)?;
     let missing = decoded.iter().flatten().map(Vec::len).sum();

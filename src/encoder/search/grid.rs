@@ -76,7 +76,7 @@ impl Survey<'_> {
         }
         sizes.retain(|&(rows, cols)| {
             rows.min(cols) > Grid::MIN_SIDE
-                && rows as usize * 2 <= self.digest.rows
+                && rows as usize * 2 <= self.digest.rows - self.known as usize
                 && cols as usize * 2 <= self.digest.cols
         });
         sizes.into_iter().take(count).map(|(rows, cols)| self.place(Size { rows, cols })).collect()
@@ -100,7 +100,7 @@ impl Survey<'_> {
     /// Shifts the grid to where it has the fewest kinds of tile, one axis at a time.
     fn place(&self, size: Size) -> Grid {
         let mut seen = FxHashSet::default();
-        let last = self.fill(Cell { row: size.rows - 1, col: size.cols - 1 }, size);
+        let last = self.fill(Cell { row: self.known + size.rows - 1, col: size.cols - 1 }, size);
         let step = (self.digest.bytes.len() / SAMPLE_CELLS) | 1;
         let mut kinds = |origin: Cell| {
             seen.clear();
@@ -108,8 +108,10 @@ impl Survey<'_> {
             seen.extend((0..grid.len()).step_by(step).map(|tile| self.tile_hash(&grid, tile).1));
             seen.len()
         };
-        let col = (0..size.cols).min_by_key(|&col| kinds(Cell { row: 0, col })).unwrap_or(0);
-        let row = (0..size.rows).min_by_key(|&row| kinds(Cell { row, col })).unwrap_or(0);
+        let col =
+            (0..size.cols).min_by_key(|&col| kinds(Cell { row: self.known, col })).unwrap_or(0);
+        let rows = self.known..self.known + size.rows;
+        let row = rows.min_by_key(|&row| kinds(Cell { row, col })).unwrap_or(self.known);
         self.fill(Cell { row, col }, size)
     }
 

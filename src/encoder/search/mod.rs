@@ -17,24 +17,26 @@ use index::Index;
 pub(crate) use tuning::{Pace, Tuning, Weights};
 
 use super::description::describe;
+use crate::coding::Matrix;
 use crate::coding::equations::{Equations, RecordModel, Tiles};
 use crate::coding::values::{self, ValueCoding};
 use crate::entropy::Meter;
 use crate::raster::Plane;
-use crate::system::Size;
 use crate::{Layout, Result};
 
 /// What every search of one matrix starts from.
 pub(crate) struct Survey<'a> {
     plane: Plane<'a>,
+    /// Rows that need no equations.
+    known: u32,
     digest: Digest<'a>,
     costs: Costs,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(plane: Plane<'a>) -> Result<Self> {
+    pub fn new(plane: Plane<'a>, known: u32) -> Result<Self> {
         let digest = Digest::new(plane)?;
-        Ok(Self { costs: Costs::estimate(&digest)?, plane, digest })
+        Ok(Self { costs: Costs::estimate(&digest)?, plane, known, digest })
     }
 
     /// Replaces the estimated costs by those that the value model has when it codes every cell.
@@ -54,7 +56,7 @@ impl<'a> Survey<'a> {
         tuning: &Tuning,
         threads: usize,
     ) -> Result<Equations> {
-        let matrix: Size = self.digest.size();
+        let matrix = Matrix { size: self.digest.size(), known: self.known };
         let index = Index::new(&self.digest, tiles.as_ref(), tuning.pace.blocks, threads)?;
         let mut greedy = greedy::Greedy::new(self, index, tuning)?;
         let model = RecordModel::new(tuning.coding, matrix, tiles.as_ref())?;

@@ -11,10 +11,11 @@ mod start;
 pub(crate) use source::Naming;
 use source::{GUESSES, RECENT};
 
-use super::fields::Fields;
 use super::open_cells::{OpenCells, Opening};
 use super::{EquationCoding, Offset, Tiles};
 use crate::base::filled;
+use crate::coding::Matrix;
+use crate::coding::fields::Fields;
 use crate::entropy::{Coder, digits, hash};
 use crate::system::{Cell, Record, Size};
 use crate::{Error, Result};
@@ -74,6 +75,7 @@ pub(crate) struct RecordModel<'a> {
     fields: Fields,
     open: OpenCells<'a>,
     matrix: Size,
+    first_row: u32,
     recent: [Offset; RECENT],
     /// How the last sources were named, four bits each, the latest lowest.
     namings: u64,
@@ -85,13 +87,14 @@ pub(crate) struct RecordModel<'a> {
 
 impl<'a> RecordModel<'a> {
     /// A model for the cells that `tiles` leave open.
-    pub fn new(coding: EquationCoding, matrix: Size, tiles: Option<&'a Tiles>) -> Result<Self> {
-        let cells = matrix.rows * matrix.cols;
+    pub fn new(coding: EquationCoding, matrix: Matrix, tiles: Option<&'a Tiles>) -> Result<Self> {
+        let (cells, first_row, matrix) = (matrix.unknown_cells() as u32, matrix.known, matrix.size);
         let use_bits = digits(cells).saturating_sub(8).clamp(6, 16);
         Ok(Self {
             fields: Fields::new(coding, cells)?,
             open: OpenCells::new(matrix, tiles)?,
             matrix,
+            first_row,
             recent: [Offset::default(); RECENT],
             namings: 0,
             starts: 0,
@@ -106,7 +109,7 @@ impl<'a> RecordModel<'a> {
         coder: &mut C,
         planner: &mut impl Planner,
     ) -> Result<Vec<Record>> {
-        for row in 0..self.matrix.rows {
+        for row in self.first_row..self.matrix.rows {
             self.open.enter(row);
             // The first cell has nothing before it to copy.
             let mut next = self.open.first_opening(row, u32::from(row == 0));

@@ -2,7 +2,7 @@
 
 use super::{Naming, RecordModel, Site, key};
 use crate::coding::equations::Offset;
-use crate::coding::equations::fields::{Contexts, Decision, Field};
+use crate::coding::fields::{Contexts, Decision, Field};
 use crate::entropy::{Coder, Meter, digits, hash};
 use crate::system::Size;
 

@@ -5,7 +5,7 @@
 
 use super::{RecordModel, Site, key};
 use crate::coding::equations::Offset;
-use crate::coding::equations::fields::{Contexts, Decision, Field, LAST_SET, Split};
+use crate::coding::fields::{Contexts, Decision, Field, LAST_SET, Split};
 use crate::entropy::{Coder, Meter, digits, hash};
 use crate::system::Cell;
 

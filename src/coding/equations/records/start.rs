@@ -2,7 +2,7 @@
 
 use super::RecordModel;
 use crate::coding::equations::Opening;
-use crate::coding::equations::fields::{Contexts, Decision, Field, LAST_SET};
+use crate::coding::fields::{Contexts, Decision, Field, LAST_SET};
 use crate::entropy::{Coder, Context, Meter, digits, hash};
 
 impl RecordModel<'_> {

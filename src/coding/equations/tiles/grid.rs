@@ -1,5 +1,6 @@
 //! Where the tiles lie.
 
+use crate::coding::Matrix;
 use crate::entropy::{Coder, Gamma};
 use crate::system::{Cell, Size};
 use crate::{Error, Result};
@@ -53,20 +54,26 @@ impl Grid {
         }
     }
 
-    pub(super) fn code(coder: &mut impl Coder, given: Option<&Self>, matrix: Size) -> Result<Self> {
+    /// Codes a grid that lies below the known rows.
+    pub(super) fn code(
+        coder: &mut impl Coder,
+        given: Option<&Self>,
+        matrix: Matrix,
+    ) -> Result<Self> {
+        let Matrix { size, known } = matrix;
         let unknown = Axis { side: Self::MIN_SIDE, start: 0, count: 0 };
         let [rows, cols] = given.map_or([unknown; 2], |grid| {
             [
-                Axis { side: grid.tile.rows, start: grid.origin.row, count: grid.down },
+                Axis { side: grid.tile.rows, start: grid.origin.row - known, count: grid.down },
                 Axis { side: grid.tile.cols, start: grid.origin.col, count: grid.across },
             ]
         });
         let mut gamma = Gamma::new();
         let misfit = || Error::corrupt("the tile grid does not fit the matrix");
-        let rows = rows.code(coder, &mut gamma, matrix.rows).ok_or_else(misfit)?;
-        let cols = cols.code(coder, &mut gamma, matrix.cols).ok_or_else(misfit)?;
+        let rows = rows.code(coder, &mut gamma, size.rows - known).ok_or_else(misfit)?;
+        let cols = cols.code(coder, &mut gamma, size.cols).ok_or_else(misfit)?;
         Ok(Self {
-            origin: Cell { row: rows.start, col: cols.start },
+            origin: Cell { row: known + rows.start, col: cols.start },
             tile: Size { rows: rows.side, cols: cols.side },
             down: rows.count,
             across: cols.count,

@@ -14,10 +14,10 @@ use crate::Result;
 use crate::base::{filled, reserve};
 use crate::coding::guesser::{Guessed, Guesser};
 use crate::coding::neighbours::Place;
-use crate::coding::{Extent, Strength};
+use crate::coding::{Extent, Matrix, Strength};
 use crate::entropy::Coder;
 use crate::raster::Plane;
-use crate::system::{Cell, Record, Size};
+use crate::system::{Cell, Record};
 
 /// The most kinds that are guessed for a tile before its kind is spelt out.
 const GUESSES: usize = 4;
@@ -78,7 +78,7 @@ impl Tiles {
         coder: &mut impl Coder,
         coding: EquationCoding,
         given: Option<&Self>,
-        matrix: Size,
+        matrix: Matrix,
     ) -> Result<Self> {
         let grid = Grid::code(coder, given.map(|tiles| &tiles.grid), matrix)?;
         let (count, cols) = (grid.len(), grid.across as usize);

@@ -1,9 +1,9 @@
 //! Flags and bounded numbers, coded under hashed contexts.
 //!
-//! Every field of a record is cut into binary decisions, so that one judge serves them all, and no
+//! Every field of a record or a patch is cut into binary decisions, so that one judge serves them all, and no
 //! decision is spent on a value that the bound rules out.
 
-use super::EquationCoding;
+use super::equations::EquationCoding;
 use crate::Result;
 use crate::entropy::net::{Net, Question, Shape};
 use crate::entropy::{Coder, Votes, digits, fold};
@@ -27,9 +27,11 @@ pub(super) enum Field {
     Cols,
     RowsGuess,
     Rows,
+    PatchFlag,
+    Class,
 }
 
-const FIELDS: usize = Field::Rows as usize + 1;
+const FIELDS: usize = Field::Class as usize + 1;
 /// The last of each field's weight sets.
 pub(super) const LAST_SET: u32 = 15;
 const SETS: usize = LAST_SET as usize + 1;
@@ -114,6 +116,24 @@ impl Fields {
             }
         }
         low
+    }
+
+    /// Codes a number whose size is below 2^32: whether it is 0, its sign, and its size.
+    pub fn signed(
+        &mut self,
+        coder: &mut impl Coder,
+        field: Field,
+        contexts: &Contexts,
+        value: i64,
+    ) -> i64 {
+        let ask = |node: u64| Decision { field, node: node << 40, set: LAST_SET };
+        if self.bit(coder, ask(1), contexts, value == 0) {
+            return 0;
+        }
+        let negative = self.bit(coder, ask(2), contexts, value < 0);
+        let contexts = contexts.map(|context| fold(context, negative.into()));
+        let size = self.number(coder, field, &contexts, u32::MAX, value.unsigned_abs() as u32);
+        if negative { -i64::from(size) } else { size.into() }
     }
 
     /// Codes a number from 0 to `max` by halving. `contexts` gives those of each split.

@@ -1,0 +1,96 @@
+//! The pass over a band: free cells go to a value model, the others are copied.
+
+use std::ops::Range;
+
+use super::pixels::Pixels;
+use super::{Band, ValueModel};
+use crate::Result;
+use crate::coding::near::Guides;
+use crate::coding::neighbours::Place;
+use crate::entropy::{Coder, Gamma, Meter};
+use crate::raster::Plane;
+
+impl Band<'_> {
+    /// Visits the cells in raster order.
+    pub(super) fn scan<C: Coder>(
+        &self,
+        model: &mut impl ValueModel,
+        coder: &mut C,
+        pixels: &mut impl Pixels,
+    ) -> Result<()> {
+        let (cols, top, records) = (self.cols(), self.rows.start, self.solved.records);
+        let mut guides = Guides::new(self.solved.patches, self.solved.matrix.size)?;
+        if self.known() > 0 {
+            (0..top).for_each(|row| guides.enter(row as u32));
+            self.rehearse(model, coder, &pixels.plane());
+        }
+        let mut runs = self.solved.components.runs_from(top as u32);
+        let first = records.partition_point(|record| (record.at.row as usize) < top);
+        let mut records = records[first..].iter().peekable();
+        for row in self.rows.clone() {
+            while let Some(record) = records.next_if(|record| record.at.row as usize == row) {
+                let distance = record.distance(cols as u32);
+                model.follow(record.at.col as usize, record.cols as usize, distance);
+            }
+            pixels.add_row();
+            guides.enter(row as u32);
+            let (start, mut col) = ((row - top + self.known()) * cols, 0);
+            let mut runs = runs.next_row().iter();
+            loop {
+                let run = runs.next();
+                let end = run.map_or(cols, |run| run.col as usize);
+                while col < end {
+                    col = code_stretch(model, coder, pixels, &mut guides, start, col..end);
+                    coder.check()?;
+                }
+                let Some(run) = run else { break };
+                pixels.copy(start + end, run.len as usize, run.distance as usize);
+                col = end + run.len as usize;
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets a fresh model learn from the last of the known rows. The stream says how many.
+    fn rehearse(&self, model: &mut impl ValueModel, coder: &mut impl Coder, plane: &Plane<'_>) {
+        let rows = Gamma::new().code(coder, self.solved.rehearsal).min(self.known() as u32);
+        let mut meter = Meter::<true>::default();
+        for row in self.known() - rows as usize..self.known() {
+            for col in 0..plane.cols {
+                let at = row * plane.cols + col;
+                model.code(&mut meter, plane, Place { at, col }, plane.get(at));
+            }
+        }
+    }
+}
+
+/// Codes the first of these free cells of the row that begins at number `start`, as far as they lie
+/// in the same near copy or in none. Returns the column after them.
+#[inline(always)]
+fn code_stretch<C: Coder>(
+    model: &mut impl ValueModel,
+    coder: &mut C,
+    pixels: &mut impl Pixels,
+    guides: &mut Guides<'_>,
+    start: usize,
+    cols: Range<usize>,
+) -> usize {
+    let (end, stretch) = guides.stretch(cols.clone());
+    for col in cols.start..end {
+        let (plane, at) = (pixels.plane(), start + col);
+        let (place, actual) = (Place { at, col }, if C::DECODES { 0 } else { plane.get(at) });
+        let guided = stretch.as_ref().and_then(|it| Some((it, guides.guide(it, &plane, at, col)?)));
+        let pixel = match guided {
+            None => model.code(coder, &plane, place, actual),
+            Some((stretch, guide)) if stretch.exact && guide.known => guide.pixel,
+            Some((stretch, guide)) => {
+                let pixel = model.code_guided(coder, &plane, place, &guide, actual);
+                guides.learn(stretch, &guide, pixel, plane.size);
+                pixel
+            }
+        };
+        debug_assert!(C::DECODES || pixel == actual);
+        pixels.set(at, pixel);
+    }
+    end
+}
