@@ -57,6 +57,8 @@ mod decoder;
 
 mod encoder;
 
+mod segment;
+
 pub mod text;
 
 mod explain;

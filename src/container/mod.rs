@@ -16,6 +16,8 @@ mod writer;
 pub(crate) use assemble::assemble;
 pub use header::MAGIC;
 pub(crate) use parse::parse;
+pub(crate) use reader::Reader;
+pub(crate) use writer::Writer;
 
 use crate::Layout;
 use crate::system::Representation;

@@ -31,7 +31,7 @@ impl<R: Read> Read for Summing<R> {
     }
 }
 
-pub(super) struct Reader<R> {
+pub(crate) struct Reader<R> {
     input: BufReader<Summing<R>>,
     position: u64,
     /// What is left of the current chunk; more than any input between chunks.

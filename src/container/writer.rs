@@ -6,7 +6,7 @@ use crate::Result;
 use crate::base::reserve;
 
 #[derive(Default)]
-pub(super) struct Writer {
+pub(crate) struct Writer {
     bytes: Vec<u8>,
 }
 

@@ -16,6 +16,7 @@ use std::io::Write;
 
 use effort::Recipe;
 pub use options::{Effort, EncodeOptions};
+pub(crate) use scale::detect as detect_scale;
 use search::Survey;
 pub(crate) use trials::Subject;
 

@@ -6,7 +6,7 @@ use crate::raster::Plane;
 const MAX_FACTOR: usize = 255;
 
 /// The largest factor by which the matrix is an enlargement: 1 for most.
-pub(super) fn detect(plane: &Plane<'_>) -> usize {
+pub(crate) fn detect(plane: &Plane<'_>) -> usize {
     let (rows, cols) = (plane.rows(), plane.cols);
     let row = |row: usize| plane.span(row * cols, cols);
     let fits = |factor: usize, at: usize| match at % factor {
