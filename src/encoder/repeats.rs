@@ -34,8 +34,7 @@ pub(super) fn split_off<'a>(plane: &Plane<'a>, known: usize) -> (Plane<'a>, Vec<
     let (mut rows, mut records) = (plane.rows(), Vec::new());
     loop {
         let (len, shift) = longest_repeat(plane, rows);
-        // At least one row is left for the search.
-        let len = len.min(rows - known - 1);
+        let len = len.min(rows - known);
         if len == 0 || 4 * len < rows - known {
             records.reverse();
             return (plane.band(0..rows), records);

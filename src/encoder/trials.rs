@@ -92,6 +92,10 @@ impl Job<'_> {
     fn search(&self) -> Result<Trial> {
         // Rows that repeat at the end need no search, and would mislead the choice of a grid.
         let (top, repeats) = repeats::split_off(&self.subject.plane, self.subject.known as usize);
+        if top.rows() == self.subject.known as usize {
+            let all = Equations { records: repeats, ..Equations::none(self.subject.matrix()) };
+            return values::encode(self, all, self.recipe.values);
+        }
         let mut search =
             Search { job: self, survey: Survey::new(top, self.subject.known)?, repeats };
         let best = search.try_grids()?;

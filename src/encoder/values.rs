@@ -120,6 +120,8 @@ fn write(
 /// Writes both streams, with `coding` for the values unless they are a photograph.
 pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: ValueCoding) -> Result<Trial> {
     let free = equations.free();
+    // Known rows may leave no cell free, and a model needs an alphabet.
+    let coding = if free == 0 { ValueCoding::Raw } else { coding };
     // The quick model has no faster rival, but gets bands.
     let enough = match coding {
         ValueCoding::Raw => usize::MAX,

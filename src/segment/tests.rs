@@ -63,6 +63,7 @@ fn what_a_reference_holds_costs_next_to_nothing() {
     let old = [noise(&mut fastrand::Rng::with_seed(1), &rgb(), Size { rows: 40, cols: 50 }, 255)];
     let mut new = old.clone();
     assert!(encode(&rgb(), &old, &new, 5).len() < 80);
+    assert_eq!(decode(&rgb(), &old, &encode(&rgb(), &old, &new, 5)).unwrap(), new);
     new[0].samples[3000] ^= 1;
     let bytes = encode(&rgb(), &old, &new, 5);
     assert!(bytes.len() < 150, "{}", bytes.len());
