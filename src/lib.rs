@@ -22,13 +22,15 @@
 //! | to | use |
 //! |---|---|
 //! | compress and decompress | [`encode`] and [`decode`], or [`encode_to`] and [`decode_from`] |
+//! | use your own buffers | [`encode_pixels`], and [`probe`] with [`decode_into`] |
+//! | show progress, or cancel | [`Progress`] |
 //! | bound what a stranger's file can cost | [`Limits`] |
 //! | look inside a file | [`read_layout`], [`inspect`], [`explain`] |
 //! | work with equations and macro schemes | [`system`], [`text`], [`pack`], [`unpack`] |
 //! | read and write PNG, GIF, WebP and others | the module `files` |
 //! | open `.sses` files with the `image` crate | the module `image_crate` |
 //!
-//! No input makes a function panic. Every failure is an [`Error`].
+//! No input makes a function panic. Every failure is an [`Error`], which has an [`ErrorKind`].
 //!
 //! # Features
 //!
@@ -71,13 +73,13 @@ pub mod image_crate;
 
 #[cfg(fuzzing)]
 pub use base::work::measure as measure_work;
-pub use base::{Error, Limit, Limits, Result};
+pub use base::{Error, ErrorKind, Limit, Limits, Progress, Result};
 pub use container::{MAGIC, Sizes};
 pub use decoder::{
-    Coding, DecodeOptions, Info, decode, decode_from, inspect, inspect_from, read_layout, unpack,
-    unpack_from,
+    Coding, DecodeOptions, Info, decode, decode_from, decode_into, inspect, inspect_from, probe,
+    read_layout, unpack, unpack_from,
 };
-pub use encoder::{Effort, EncodeOptions, encode, encode_to, pack};
+pub use encoder::{Effort, EncodeOptions, encode, encode_pixels, encode_to, pack};
 pub use explain::{Explanation, explain, explain_from};
-pub use raster::{Animation, ColorType, Delay, Image, Layout, MetadataChunk};
+pub use raster::{Animation, ColorType, Delay, Image, Layout, MetadataChunk, PixelFormat};
 pub use solver::Solver;

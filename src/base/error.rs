@@ -78,9 +78,57 @@ pub enum Error {
         /// The size of the request.
         bytes: u64,
     },
+    /// The caller's buffer cannot hold the rows of the image. The text says why.
+    #[error("the buffer does not fit the image: {0}")]
+    InvalidBuffer(String),
+    /// The [`Progress`](crate::Progress) callback has cancelled the work.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// What a program can do about an [`Error`], without its details.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Reading or writing failed.
+    Io,
+    /// The input is not of the format that was asked for.
+    UnknownFormat,
+    /// The file needs a later version of sscodec.
+    Unsupported,
+    /// The file is damaged or cut short.
+    Corrupt,
+    /// An image, a buffer, a system or a text that the caller gave is wrong.
+    InvalidInput,
+    /// A conversion would not be exact.
+    WouldLose,
+    /// The input is larger than the [`Limits`](crate::Limits) allow.
+    LimitExceeded,
+    /// A large buffer could not be allocated.
+    OutOfMemory,
+    /// The [`Progress`](crate::Progress) callback has cancelled the work.
+    Cancelled,
 }
 
 impl Error {
+    /// The kind of this error. A later release may add errors, but will not change their kinds.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Io(_) => ErrorKind::Io,
+            Self::NotSses | Self::UnknownImageFormat => ErrorKind::UnknownFormat,
+            Self::Unsupported(_) => ErrorKind::Unsupported,
+            Self::Corrupt(_) | Self::BadImageFile { .. } => ErrorKind::Corrupt,
+            Self::InvalidImage(_)
+            | Self::InvalidBuffer(_)
+            | Self::System(_)
+            | Self::Text { .. } => ErrorKind::InvalidInput,
+            Self::CannotKeep(_) | Self::WouldLose { .. } => ErrorKind::WouldLose,
+            Self::LimitExceeded { .. } => ErrorKind::LimitExceeded,
+            Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Self::Cancelled => ErrorKind::Cancelled,
+        }
+    }
+
     pub(crate) fn corrupt(rule: impl Into<String>) -> Self {
         Self::Corrupt(rule.into())
     }

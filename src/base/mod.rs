@@ -1,4 +1,4 @@
-//! What every layer needs: errors, limits, memory, threads and positions.
+//! What every layer needs: errors, limits, memory, progress, threads and positions.
 
 mod bits;
 mod cell;
@@ -6,12 +6,15 @@ mod error;
 mod limits;
 mod memory;
 pub(crate) mod parallel;
+mod progress;
 mod system_error;
 pub(crate) mod work;
 
 pub(crate) use bits::Bits;
 pub use cell::{Assignment, Cell};
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limit, Limits};
 pub(crate) use memory::{filled, reserve};
+pub use progress::Progress;
+pub(crate) use progress::Tracker;
 pub use system_error::SystemError;

@@ -15,7 +15,7 @@ mod writer;
 
 pub(crate) use assemble::assemble;
 pub use header::MAGIC;
-pub(crate) use parse::parse;
+pub(crate) use parse::{parse, parse_layout};
 pub(crate) use reader::Reader;
 pub(crate) use writer::Writer;
 

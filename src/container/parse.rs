@@ -13,19 +13,29 @@ const MAX_STREAM_BYTES_PER_RECORD: u64 = 32;
 
 /// Reads a whole file, to the end of `input`, and checks the checksum of its bytes.
 pub(crate) fn parse(input: &mut dyn Read, limits: &Limits) -> Result<Contents> {
+    let (mut chunks, layout, scale) = start(input, limits)?;
+    let body = chunks.body(&layout, scale)?;
+    chunks.expect(chunk::END)?;
+    let Chunks { mut input, mut sizes, version, .. } = chunks;
+    let samples_checksum = input.checksum()?;
+    input.finish()?;
+    sizes.checksums = 1 + 2 * size_of::<u32>() as u64;
+    Ok(Contents { version, layout, body, samples_checksum, sizes })
+}
+
+/// Reads a file as far as the type of the chunk that holds its equations.
+pub(crate) fn parse_layout(input: &mut dyn Read, limits: &Limits) -> Result<Layout> {
+    start(input, limits).map(|(_, layout, _)| layout)
+}
+
+fn start<R: Read>(input: R, limits: &Limits) -> Result<(Chunks<'_, R>, Layout, u32)> {
     let mut input = Reader::new(input);
     let (version, mut layout, scale) = header::read(&mut input, limits)?;
     let sizes = Sizes { header: input.position(), ..Sizes::default() };
     let mut chunks = Chunks { input, version, limits, sizes, next: chunk::END };
     chunks.find_next()?;
     chunks.complete_layout(&mut layout)?;
-    let body = chunks.body(&layout, scale)?;
-    chunks.expect(chunk::END)?;
-    let Chunks { mut input, mut sizes, .. } = chunks;
-    let samples_checksum = input.checksum()?;
-    input.finish()?;
-    sizes.checksums = 1 + 2 * size_of::<u32>() as u64;
-    Ok(Contents { version, layout, body, samples_checksum, sizes })
+    Ok((chunks, layout, scale))
 }
 
 /// The chunks of a file, with one type byte of look-ahead.

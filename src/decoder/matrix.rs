@@ -1,5 +1,6 @@
 //! From the streams of one matrix to its pixels.
 
+use crate::base::Tracker;
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
 use crate::coding::near::{self, Patch};
@@ -33,7 +34,9 @@ impl Coded<'_> {
         let Self { layout, matrix, streams, version } = *self;
         let equations = Equations::decode(&streams.equations, matrix, &options.limits)?;
         let patches = near::decode(&streams.near_copies, matrix, &options.limits)?;
-        let solved = Solved::new(layout, &equations, &patches, options.solver)?;
+        let tracker = Tracker::new(options.progress.as_ref(), 1);
+        let mut solved = Solved::new(layout, &equations, &patches, options.solver)?;
+        solved.tracker = &tracker;
         let samples = stream::decode(&streams.values, version, &solved, known, options.threads)?;
         let Solved { system, components, .. } = solved;
         Ok((samples, Structure { system, components, patches }))

@@ -1,5 +1,6 @@
 //! From the bytes of a file to its image, or to its representation.
 
+mod buffer;
 mod enlarge;
 mod info;
 #[cfg(test)]
@@ -9,6 +10,7 @@ mod options;
 
 use std::io::Read;
 
+pub use buffer::{decode_into, probe};
 use enlarge::enlarged;
 pub use info::{Coding, Info, inspect, inspect_from};
 pub(crate) use matrix::{Coded, Structure};
@@ -19,13 +21,13 @@ use crate::container::{self, Body, Contents};
 use crate::raster::{Plane, scale};
 use crate::solver::solve;
 use crate::system::{Representation, Size};
-use crate::{Error, Image, Layout, Limits, Result, Sizes};
+use crate::{Error, Image, Layout, Limits, Progress, Result, Sizes};
 
 /// Decodes a `.sses` file. See [`encode`](crate::encode) for an example.
 ///
 /// # Errors
-/// [`Error::NotSses`], [`Error::Corrupt`], [`Error::Unsupported`], [`Error::LimitExceeded`] or
-/// [`Error::OutOfMemory`].
+/// [`Error::NotSses`], [`Error::Corrupt`], [`Error::Unsupported`], [`Error::LimitExceeded`],
+/// [`Error::OutOfMemory`] or [`Error::Cancelled`].
 pub fn decode(file: &[u8], options: &DecodeOptions) -> Result<Image> {
     decode_from(file, options)
 }
@@ -54,6 +56,7 @@ pub fn decode_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Ima
 }
 
 /// Reads the layout of a file. It checks the checksum of the stored bytes, but decodes no pixel.
+/// [`probe`] needs only the start of the file.
 ///
 /// # Errors
 /// As [`decode`].
@@ -102,10 +105,15 @@ pub(crate) enum Stored {
     },
 }
 
-/// The one path from bytes to pixels.
+/// Reads and decodes a file.
 pub(crate) fn open(input: &mut dyn Read, options: &DecodeOptions) -> Result<Opened> {
-    let Contents { version, layout, body, samples_checksum, sizes } =
-        container::parse(input, &options.limits)?;
+    let contents = container::parse(input, &options.limits)?;
+    Progress::around(options.progress.as_ref(), || decode_contents(contents, options))
+}
+
+/// The one path from streams to pixels.
+fn decode_contents(contents: Contents, options: &DecodeOptions) -> Result<Opened> {
+    let Contents { version, layout, body, samples_checksum, sizes } = contents;
     let (samples, stored) =
         decode_body(body, version, &layout, options).map_err(Error::into_corrupt)?;
     let image = Image::new(layout, samples).map_err(Error::into_corrupt)?;

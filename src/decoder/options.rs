@@ -1,6 +1,6 @@
 //! What a caller can choose about decoding.
 
-use crate::{Limits, Solver};
+use crate::{Limits, Progress, Solver};
 
 /// Options for decoding. Start from the default and set fields.
 #[derive(Clone, Debug)]
@@ -12,10 +12,12 @@ pub struct DecodeOptions {
     pub limits: Limits,
     /// The most threads to use; 0 means one per core. The default is 1.
     pub threads: usize,
+    /// Learns how far the work has come, and can cancel it.
+    pub progress: Option<Progress>,
 }
 
 impl Default for DecodeOptions {
     fn default() -> Self {
-        Self { solver: Solver::default(), limits: Limits::default(), threads: 1 }
+        Self { solver: Solver::default(), limits: Limits::default(), threads: 1, progress: None }
     }
 }

@@ -77,6 +77,12 @@ impl Recipe {
         all[usize::from(effort.level()) - 1]
     }
 
+    /// About how often the matrix is gone through: each trial searches once, and codes once.
+    pub fn passes(&self) -> usize {
+        let default = if self.tries_default { Self::of(Effort::default()).passes() } else { 0 };
+        2 * (1 + self.grids + self.estimated.len() + self.measured.len()) + default
+    }
+
     /// The search under these weights.
     pub fn tuning(&self, weights: Weights) -> Tuning {
         Tuning { coding: self.equations, weights, pace: self.pace }

@@ -20,11 +20,12 @@ pub(crate) use scale::detect as detect_scale;
 use search::Survey;
 pub(crate) use trials::Subject;
 
+use crate::base::Tracker;
 use crate::container::{self, Body};
-use crate::raster::{self, Plane};
+use crate::raster::{self, Plane, Rows};
 use crate::solver::solve;
 use crate::system::{Representation, System};
-use crate::{Error, Image, Layout, Result, Solver};
+use crate::{Error, Image, Layout, PixelFormat, Progress, Result, Solver};
 
 /// Encodes an image as a `.sses` file. The same image and options always give the same bytes.
 ///
@@ -39,40 +40,81 @@ use crate::{Error, Image, Layout, Result, Solver};
 /// ```
 ///
 /// # Errors
-/// [`Error::OutOfMemory`].
+/// [`Error::OutOfMemory`] or [`Error::Cancelled`].
 pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
-    let (layout, samples) = (image.layout(), image.samples());
+    let work = || encode_plane(image.layout(), image.plane(), options);
+    Progress::around(options.progress.as_ref(), work)
+}
+
+/// As [`encode`], but borrows the pixels, and gives the same bytes.
+///
+/// A row starts every `stride` bytes, and holds samples as [`Image::samples`] does. Frames lie one
+/// below the other. The last row needs no gap after it. Rows without gaps are not copied.
+///
+/// ```
+/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Layout};
+///
+/// // The right half of a picture of 4 x 2 pixels.
+/// let (picture, half) = (b"abcdefgh", Layout::new(2, 2, ColorType::Gray, 8));
+/// let file = sscodec::encode_pixels(&half, &picture[2..], 4, &EncodeOptions::default())?;
+/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?.samples(), b"cdgh");
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`encode`] and [`Image::new`], and [`Error::InvalidBuffer`] if the stride is less than a row
+/// or `pixels` ends before the last row does.
+pub fn encode_pixels(
+    layout: &Layout,
+    pixels: &[u8],
+    stride: usize,
+    options: &EncodeOptions,
+) -> Result<Vec<u8>> {
+    layout.validate()?;
+    let samples = Rows::new(layout, PixelFormat::Stored, stride, pixels.len())?.gather(pixels)?;
+    layout.check_samples(&samples)?;
+    Progress::around(options.progress.as_ref(), || {
+        encode_plane(layout, layout.plane(&samples), options)
+    })
+}
+
+/// Encodes a matrix whose samples are valid for their layout.
+fn encode_plane(layout: &Layout, plane: Plane<'_>, options: &EncodeOptions) -> Result<Vec<u8>> {
+    let samples = plane.bytes;
     let metadata = if options.strip { &[][..] } else { &layout.metadata };
     if !options.plain {
-        let body = modelled_body(image, options)?;
+        let body = modelled_body(layout, plane, options)?;
         return container::assemble(layout, metadata, &body, samples);
     }
-    let system = plain_system(image, options)?;
+    let system = plain_system(plane, options)?;
     let components = solve(&system, Solver::Auto)?;
     let plain = Representation::canonical(system, &components, samples, layout.bytes_per_pixel())?;
     container::assemble(layout, metadata, &Body::Plain(&plain), samples)
 }
 
-fn modelled_body(image: &Image, options: &EncodeOptions) -> Result<Body<&'static Representation>> {
-    let whole = image.plane();
+fn modelled_body(
+    layout: &Layout,
+    whole: Plane<'_>,
+    options: &EncodeOptions,
+) -> Result<Body<&'static Representation>> {
     let scale = scale::detect(&whole);
     let bytes = match scale {
         1 => Cow::Borrowed(whole.bytes),
         _ => raster::scale::reduce(&whole, scale)?.into(),
     };
     let plane = Plane { bytes: &bytes, cols: whole.cols / scale, ..whole };
-    let streams = Subject::new(image.layout(), plane).encode(options)?;
+    let streams = Subject::new(layout, plane).encode(options)?;
     Ok(Body::Modelled { scale: scale as u32, streams })
 }
 
 /// Finds equations for the plain coding, where a free cell costs a whole assignment.
-fn plain_system(image: &Image, options: &EncodeOptions) -> Result<System> {
-    let plane = image.plane();
+fn plain_system(plane: Plane<'_>, options: &EncodeOptions) -> Result<System> {
     if !options.equations {
         return System::new(plane.rows() as u32, plane.cols as u32);
     }
     let tuning = Recipe::of(options.effort).for_plain(plane.size);
-    Survey::new(plane, 0)?.search(None, &tuning, options.threads)?.system()
+    let tracker = Tracker::new(options.progress.as_ref(), 1);
+    Survey::new(plane, 0, &tracker)?.search(None, &tuning, options.threads)?.system()
 }
 
 /// As [`encode`], but writes the file to `writer` and flushes it.

@@ -1,5 +1,7 @@
 //! What a caller can choose about encoding.
 
+use crate::Progress;
+
 /// How hard the encoder works, from 1 (fastest) to 9 (smallest). Low efforts also decode faster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Effort(u8);
@@ -44,10 +46,19 @@ pub struct EncodeOptions {
     /// The most threads to use; 0 means one per core. The default is 1. The output is the same
     /// for every count.
     pub threads: usize,
+    /// Learns how far the work has come, and can cancel it.
+    pub progress: Option<Progress>,
 }
 
 impl Default for EncodeOptions {
     fn default() -> Self {
-        Self { effort: Effort::default(), plain: false, strip: false, equations: true, threads: 1 }
+        Self {
+            effort: Effort::default(),
+            plain: false,
+            strip: false,
+            equations: true,
+            threads: 1,
+            progress: None,
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::effort::Recipe;
 use super::search::{Survey, Weights};
 use super::{repeats, values};
-use crate::base::parallel;
+use crate::base::{Tracker, parallel};
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
 use crate::coding::values::ValueCoding;
@@ -54,8 +54,10 @@ impl<'a> Subject<'a> {
 
     /// The smallest streams that the options lead to.
     pub fn encode(self, options: &EncodeOptions) -> Result<Streams> {
-        let job =
-            Job { subject: self, recipe: Recipe::of(options.effort), threads: options.threads };
+        let recipe = Recipe::of(options.effort);
+        let passes = if options.equations { recipe.passes() } else { 1 };
+        let tracker = &Tracker::new(options.progress.as_ref(), passes);
+        let job = Job { subject: self, recipe, threads: options.threads, tracker };
         Ok(job.run(options.equations)?.streams)
     }
 }
@@ -66,6 +68,7 @@ pub(super) struct Job<'a> {
     pub subject: Subject<'a>,
     pub recipe: Recipe,
     pub threads: usize,
+    pub tracker: &'a Tracker,
 }
 
 impl Job<'_> {
@@ -96,8 +99,8 @@ impl Job<'_> {
             let all = Equations { records: repeats, ..Equations::none(self.subject.matrix()) };
             return values::encode(self, all, self.recipe.values);
         }
-        let mut search =
-            Search { job: self, survey: Survey::new(top, self.subject.known)?, repeats };
+        let survey = Survey::new(top, self.subject.known, self.tracker)?;
+        let mut search = Search { job: self, survey, repeats };
         let best = search.try_grids()?;
         let best = search.try_weights(best, self.recipe.estimated)?;
         if !self.recipe.measured.is_empty() {
@@ -123,6 +126,7 @@ impl Search<'_> {
         // Where the search left most cells free, a grid would too.
         let mostly_free = 2 * gridless.free() as u64 > gridless.matrix.unknown_cells();
         let grids = survey.grids(&gridless.records, if mostly_free { 0 } else { recipe.grids });
+        self.job.tracker.spare(2 * recipe.grids.saturating_sub(grids.len()));
         let choices = [None].into_iter().chain(grids.into_iter().map(Some)).collect();
         let mut trials = parallel::map(threads, choices, |grid| match grid {
             None => self.finish(gridless.clone()),

@@ -102,7 +102,7 @@ fn write(
     let height = if banded { cut_into_bands(&mut equations) } else { None };
     let height = height.unwrap_or(job.subject.plane.rows());
     let mut solved = Solved::new(job.subject.layout, &equations, &[], Solver::Auto)?;
-    solved.rehearsal = job.subject.rehearsal;
+    (solved.rehearsal, solved.tracker) = (job.subject.rehearsal, job.tracker);
     let bands = parallel::map(job.threads, solved.bands(height)?, |band| {
         encode_band(&band, coding, job.subject.layout, &job.subject.plane)
     });

@@ -1,5 +1,6 @@
 //! Everything about an image but its samples.
 
+use super::Plane;
 use crate::{Error, Result};
 
 /// The channels of a pixel.
@@ -131,6 +132,25 @@ impl Layout {
             ColorType::Indexed => self.palette.len() as u16 - 1,
             _ => u16::MAX >> (16 - self.depth),
         }
+    }
+
+    /// The matrix of these samples.
+    pub(crate) fn plane<'a>(&self, samples: &'a [u8]) -> Plane<'a> {
+        Plane { bytes: samples, size: self.bytes_per_pixel(), cols: self.width as usize }
+    }
+
+    /// Checks that no sample is too large for the depth or the palette. The layout must be valid.
+    pub(crate) fn check_samples(&self, samples: &[u8]) -> Result<()> {
+        let allowed = self.max_sample();
+        if allowed < 255 {
+            let largest = samples.iter().fold(0, |largest, &sample| sample.max(largest));
+            if u16::from(largest) > allowed {
+                return Err(Error::InvalidImage(format!(
+                    "a sample is {largest}, but the depth and palette allow at most {allowed}"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// Checks that the fields fit together.

@@ -1,10 +1,13 @@
 //! Images in memory: samples, and the layout that gives them meaning.
 
+mod buffer;
 pub(crate) mod color;
 mod layout;
 mod plane;
 pub(crate) mod scale;
 
+pub use buffer::PixelFormat;
+pub(crate) use buffer::Rows;
 pub use layout::{Animation, ColorType, Delay, Layout, MetadataChunk};
 pub(crate) use plane::Plane;
 
@@ -35,15 +38,7 @@ impl Image {
                 "{given} bytes of samples where the layout needs {expected}"
             )));
         }
-        let allowed = layout.max_sample();
-        if allowed < 255 {
-            let largest = samples.iter().fold(0, |largest, &sample| sample.max(largest));
-            if u16::from(largest) > allowed {
-                return Err(Error::InvalidImage(format!(
-                    "a sample is {largest}, but the depth and palette allow at most {allowed}"
-                )));
-            }
-        }
+        layout.check_samples(&samples)?;
         Ok(Self { layout, samples })
     }
 
@@ -59,8 +54,7 @@ impl Image {
 
     /// The matrix in which the frames are stacked.
     pub(crate) fn plane(&self) -> Plane<'_> {
-        let (size, cols) = (self.layout.bytes_per_pixel(), self.layout.width as usize);
-        Plane { bytes: &self.samples, size, cols }
+        self.layout.plane(&self.samples)
     }
 
     /// Takes the image apart.

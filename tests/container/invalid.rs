@@ -1,6 +1,6 @@
 //! One file in `corpus/invalid` for each rejection rule of the specification.
 
-use sscodec::Error;
+use sscodec::{Error, ErrorKind};
 
 use crate::forge::{Forged, header, varints};
 use crate::{GRAY_8, INDEXED_8, RGB_8, decode, refusal, two_pixels};
@@ -94,6 +94,12 @@ fn each_invalid_file_fails_for_its_own_rule() {
             _ => matches!(error, Error::Corrupt(_)),
         };
         assert!(typed, "{path}: {error:?}");
+        let kind = match error {
+            Error::NotSses => ErrorKind::UnknownFormat,
+            Error::Unsupported(_) => ErrorKind::Unsupported,
+            _ => ErrorKind::Corrupt,
+        };
+        assert_eq!(error.kind(), kind);
         let listed = format!("\n{number}. `{name}`: ");
         assert!(include_str!("../../format-spec.md").contains(&listed), "{listed}");
     }

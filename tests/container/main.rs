@@ -1,11 +1,13 @@
 //! The `.sses` file through the library: what is kept, what is refused, and what it costs.
 
+mod buffers;
 mod damage;
 mod explain;
 mod forge;
 mod golden;
 mod invalid;
 mod limits;
+mod progress;
 mod round_trip;
 #[cfg(feature = "image")]
 mod samples;

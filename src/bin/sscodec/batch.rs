@@ -1,23 +1,25 @@
 //! Runs one job for each of many files, on several threads, and sums up.
 
-use std::cell::Cell;
 use std::num::NonZero;
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread;
 
 use clap::Args;
 use indicatif::ProgressBar;
 use rayon::ThreadPoolBuilder;
 use rayon::iter::{ParallelBridge, ParallelIterator};
+use sscodec::Progress;
 
 use crate::console::{self, count, say};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::plan::{Conversion, Found, Plan};
 
-/// The share of the progress bar that one file has. Each stage but the first takes one step.
-const STEPS_PER_FILE: u64 = 4;
+/// The share of the progress bar that one file has.
+const STEPS_PER_FILE: u64 = 1000;
 
 #[derive(Args)]
 pub struct BatchArgs {
@@ -62,14 +64,25 @@ pub struct Worker<'a> {
     pub threads: usize,
     input: &'a Input,
     bar: &'a ProgressBar,
-    steps: Cell<u64>,
+    /// How far this job has moved the bar.
+    steps: Arc<AtomicU64>,
 }
 
 impl Worker<'_> {
     /// Shows what the job does next.
     pub fn stage(&self, doing: &str) {
         self.bar.set_message(format!("{doing} {}", self.input));
-        self.bar.inc(self.steps.replace(self.steps.get() + 1).min(1));
+    }
+
+    /// A callback that moves the bar from where it is to `end`, as a share of the whole job.
+    pub fn progress(&self, end: f64) -> Option<Progress> {
+        let (bar, steps) = (self.bar.clone(), self.steps.clone());
+        let (start, end) = (steps.load(Ordering::Relaxed) as f64, end * STEPS_PER_FILE as f64);
+        Some(Progress::new(move |done| {
+            let reached = (start + done * (end - start)) as u64;
+            bar.inc(reached.saturating_sub(steps.fetch_max(reached, Ordering::Relaxed)));
+            ControlFlow::Continue(())
+        }))
     }
 }
 
@@ -110,10 +123,10 @@ impl BatchArgs {
         console::with_progress(plan.jobs.len() as u64 * STEPS_PER_FILE, self.quiet, |bar| {
             let work_on = |job: &J| {
                 let (threads, input) = (threads / workers, job.input());
-                let worker = Worker { threads, input, bar, steps: Cell::new(0) };
+                let worker = Worker { threads, input, bar, steps: Arc::default() };
                 let outcome = catch_unwind(AssertUnwindSafe(|| work(job, &worker)))
                     .unwrap_or_else(|_| Err(Failure::about(input, "hit a bug in sscodec")));
-                bar.inc(STEPS_PER_FILE - worker.steps.get().saturating_sub(1));
+                bar.inc(STEPS_PER_FILE - worker.steps.load(Ordering::Relaxed));
                 if let Ok(mut totals) = totals.lock() {
                     bar.suspend(|| self.record(input, outcome, &mut totals));
                 }
@@ -163,5 +176,27 @@ impl Totals {
             0 => format!("{line}, {} bytes", self.read),
             written => format!("{line}, {}", sizes(self.read, written)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
+
+    use super::*;
+
+    #[test]
+    fn the_library_moves_the_bar_through_each_stage() -> Result<(), sscodec::Error> {
+        let (bar, input) = (&ProgressBar::hidden(), &Input::file("a.png".into()));
+        let worker = Worker { threads: 1, input, bar, steps: Arc::default() };
+        let image = Image::new(Layout::new(8, 8, ColorType::Gray, 8), (0..64).collect())?;
+        let (mut encoding, mut decoding) = (EncodeOptions::default(), DecodeOptions::default());
+        encoding.progress = worker.progress(0.75);
+        let file = sscodec::encode(&image, &encoding)?;
+        assert_eq!(bar.position(), STEPS_PER_FILE * 3 / 4);
+        decoding.progress = worker.progress(1.0);
+        sscodec::decode(&file, &decoding)?;
+        assert_eq!(bar.position(), STEPS_PER_FILE);
+        Ok(())
     }
 }

@@ -51,7 +51,8 @@ pub fn with_progress<T>(steps: u64, quiet: bool, work: impl FnOnce(&ProgressBar)
     if quiet || !io::stderr().is_terminal() {
         return work(bar);
     }
-    let style = ProgressStyle::with_template("{spinner} [{bar:24}] {elapsed} {wide_msg}");
+    let style =
+        ProgressStyle::with_template("{spinner} [{bar:24}] {percent:>3}% {elapsed} {wide_msg}");
     bar.set_style(style.expect("the template is valid").progress_chars("=> ").tick_chars(r"-\|/ "));
     let result = std::thread::scope(|scope| {
         let (_working, ended) = mpsc::channel::<()>();

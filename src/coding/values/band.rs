@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::alphabet::Alphabet;
 use super::pixels::Sink;
 use super::{Description, ValueCoding};
-use crate::base::work;
+use crate::base::{Tracker, work};
 use crate::coding::equations::Equations;
 use crate::coding::near::Patch;
 use crate::coding::{Extent, Matrix};
@@ -27,6 +27,8 @@ pub(crate) struct Solved<'a> {
     pub(super) matrix: Matrix,
     /// How many of the known rows an encoder lets the model learn from.
     pub rehearsal: u32,
+    /// Counts the rows as they are coded.
+    pub tracker: &'a Tracker,
 }
 
 /// Rows that no equation joins to others, so that they can be coded by themselves.
@@ -47,7 +49,16 @@ impl<'a> Solved<'a> {
         let system = equations.system()?;
         let components = solve(&system, solver)?;
         let (records, matrix) = (&equations.records[..], equations.matrix);
-        Ok(Self { layout, system, components, records, patches, matrix, rehearsal: 0 })
+        Ok(Self {
+            layout,
+            system,
+            components,
+            records,
+            patches,
+            matrix,
+            rehearsal: 0,
+            tracker: Tracker::silent(),
+        })
     }
 
     /// All rows that are not known, as one band.
@@ -91,6 +102,11 @@ impl Band<'_> {
 
     pub(super) fn cols(&self) -> usize {
         self.solved.system.cols() as usize
+    }
+
+    /// Tells the tracker of one more row. Fails if the caller has cancelled.
+    pub(super) fn count_row(&self) -> Result<()> {
+        self.solved.tracker.advance(1, self.solved.system.rows() - self.solved.matrix.known)
     }
 
     pub(super) fn extent(&self) -> Extent {

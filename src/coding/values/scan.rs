@@ -32,6 +32,7 @@ impl Band<'_> {
                 let distance = record.distance(cols as u32);
                 model.follow(record.at.col as usize, record.cols as usize, distance);
             }
+            self.count_row()?;
             pixels.add_row();
             guides.enter(row as u32);
             let (start, mut col) = ((row - top + self.known()) * cols, 0);

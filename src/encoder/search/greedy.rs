@@ -42,6 +42,8 @@ pub(super) struct Greedy<'a> {
     failures: u32,
     /// For each column, the row below the last in which it was considered.
     passed: Vec<u32>,
+    /// The tracker knows of the rows above this one.
+    row: u32,
 }
 
 impl<'a> Greedy<'a> {
@@ -56,7 +58,16 @@ impl<'a> Greedy<'a> {
             tried: vec![Attempt { source: origin, at: origin }; 1 << TRIED_BITS],
             failures: 0,
             passed: filled(0, survey.plane.cols)?,
+            row: survey.known,
         })
+    }
+
+    /// Tells the tracker that the rows above `row` are done. Fails if the caller has cancelled.
+    pub fn reach(&mut self, row: u32) -> Result<()> {
+        let Survey { tracker, digest, known, .. } = self.survey;
+        tracker.advance(row - self.row, (digest.size().rows - known).max(1))?;
+        self.row = row;
+        Ok(())
     }
 
     /// Grows a match from each guessed and each indexed source.
@@ -145,6 +156,9 @@ impl<'a> Greedy<'a> {
 
 impl Planner for Greedy<'_> {
     fn propose(&mut self, model: &mut RecordModel<'_>, opening: Opening) -> Option<Record> {
+        if opening.row > self.row {
+            self.reach(opening.row).ok()?;
+        }
         let cols = self.survey.digest.cols;
         let min_room = self.tuning.pace.min_room.min(cols as u32 / 8);
         for col in opening.start..opening.end {

@@ -17,6 +17,7 @@ use index::Index;
 pub(crate) use tuning::{Pace, Tuning, Weights};
 
 use super::description::describe;
+use crate::base::Tracker;
 use crate::coding::Matrix;
 use crate::coding::equations::{Equations, RecordModel, Tiles};
 use crate::coding::values::{self, ValueCoding};
@@ -31,12 +32,13 @@ pub(crate) struct Survey<'a> {
     known: u32,
     digest: Digest<'a>,
     costs: Costs,
+    tracker: &'a Tracker,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(plane: Plane<'a>, known: u32) -> Result<Self> {
+    pub fn new(plane: Plane<'a>, known: u32, tracker: &'a Tracker) -> Result<Self> {
         let digest = Digest::new(plane)?;
-        Ok(Self { costs: Costs::estimate(&digest)?, plane, known, digest })
+        Ok(Self { costs: Costs::estimate(&digest)?, plane, known, digest, tracker })
     }
 
     /// Replaces the estimated costs by those that the value model has when it codes every cell.
@@ -44,7 +46,14 @@ impl<'a> Survey<'a> {
         let plane = &self.plane;
         let pixels = (0..plane.cells()).map(|at| plane.get(at));
         let description = describe(ValueCoding::Light, layout, pixels);
-        let sum = |row: &mut dyn FnMut(usize, &mut [u32])| Costs::new(self.digest.size(), row);
+        let size = self.digest.size();
+        let sum = |measure: &mut dyn FnMut(usize, &mut [u32])| {
+            Costs::new(size, &mut |row, costs: &mut [u32]| {
+                if self.tracker.advance(1, size.rows).is_ok() {
+                    measure(row, costs);
+                }
+            })
+        };
         self.costs = values::with_costs(layout, &description, plane, sum)?;
         Ok(())
     }
@@ -61,6 +70,7 @@ impl<'a> Survey<'a> {
         let mut greedy = greedy::Greedy::new(self, index, tuning)?;
         let model = RecordModel::new(tuning.coding, matrix, tiles.as_ref())?;
         let records = model.code(&mut Meter::<true>::default(), &mut greedy)?;
+        greedy.reach(matrix.size.rows)?;
         Ok(Equations { matrix, tiles, records })
     }
 }

@@ -34,7 +34,7 @@ impl Check {
         self.batch.run(plan, "ok", |Found { input, .. }, worker| {
             worker.stage("checking");
             let mut options = self.limits.decode_options(worker.threads);
-            options.solver = self.solver.get();
+            (options.solver, options.progress) = (self.solver.get(), worker.progress(1.0));
             let mut reader = input.open()?;
             sscodec::decode_from(&mut reader, &options).blame(input)?;
             let line = format!("{input}: ok");

@@ -24,6 +24,9 @@ const EXTENSIONS: [&str; 14] = [
     "webp",
 ];
 
+/// The share of a file's time that has passed when it is decoded, and is yet to be written.
+const DECODED: f64 = 0.6;
+
 /// Turn .sses files back into images
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -66,7 +69,7 @@ impl Decode {
 
         worker.stage("decoding");
         let mut options = self.limits.decode_options(worker.threads);
-        options.solver = self.solver.get();
+        (options.solver, options.progress) = (self.solver.get(), worker.progress(DECODED));
         let image = sscodec::decode_from(&mut reader, &options).blame(input)?;
 
         worker.stage("writing");

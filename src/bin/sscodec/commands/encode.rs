@@ -17,6 +17,9 @@ Examples:
   sscodec encode -r shots --out-dir small  convert a folder
   sscodec encode - < map.png > map.sses    work in a pipe";
 
+/// The share of a file's time that has passed when it is encoded, and is yet to be verified.
+const ENCODED: f64 = 0.85;
+
 /// Compress images to .sses files
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -68,11 +71,13 @@ impl Encode {
         let mut options = EncodeOptions::default();
         (options.effort, options.plain, options.strip) = (self.effort, self.plain, self.strip);
         options.threads = worker.threads;
+        options.progress = worker.progress(if self.no_verify { 1.0 } else { ENCODED });
         let file = sscodec::encode(&image, &options).blame(input)?;
 
         if !self.no_verify {
             worker.stage("verifying");
-            let options = self.limits.decode_options(worker.threads);
+            let mut options = self.limits.decode_options(worker.threads);
+            options.progress = worker.progress(1.0);
             if !decodes_to(&file, &image, self.strip, &options).blame(input)? {
                 let cause = "the result does not decode to the same image, so it was not written; \
                              this is a bug in sscodec";

@@ -1,0 +1,110 @@
+//! Pixels in a caller's buffer, whose rows may have gaps between them.
+
+use std::borrow::Cow;
+
+use super::color::{Color, color};
+use super::{ColorType, Image, Layout};
+use crate::base::reserve;
+use crate::{Error, Result};
+
+/// How the pixels in a buffer are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PixelFormat {
+    /// As in [`Image::samples`].
+    Stored,
+    /// Red, green, blue and alpha at 8 bits, not premultiplied. A palette and a transparent colour
+    /// are applied, and other depths are scaled, 16 bits to the nearest value.
+    Rgba8,
+}
+
+impl PixelFormat {
+    /// The bytes that the pixels of one row take: the least stride.
+    pub fn row_bytes(self, layout: &Layout) -> u64 {
+        let pixel = match self {
+            Self::Stored => layout.bytes_per_pixel() as u64,
+            Self::Rgba8 => 4,
+        };
+        pixel * u64::from(layout.width)
+    }
+}
+
+/// Where the rows of an image lie in a buffer that is known to hold them.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows {
+    format: PixelFormat,
+    count: usize,
+    /// The bytes of a row's pixels.
+    len: usize,
+    stride: usize,
+}
+
+impl Rows {
+    /// The rows of a valid layout, if a buffer of `bytes` bytes has room for them.
+    pub fn new(layout: &Layout, format: PixelFormat, stride: usize, bytes: usize) -> Result<Self> {
+        let (count, len) = (layout.rows(), format.row_bytes(layout));
+        if (stride as u64) < len {
+            return Err(Error::InvalidBuffer(format!(
+                "a stride of {stride} for rows of {len} bytes"
+            )));
+        }
+        let needed = u128::from(count - 1) * stride as u128 + u128::from(len);
+        if (bytes as u128) < needed {
+            return Err(Error::InvalidBuffer(format!("{bytes} bytes where {needed} are needed")));
+        }
+        Ok(Self { format, count: count as usize, len: len as usize, stride })
+    }
+
+    /// The rows without their gaps. They are copied only if there are gaps.
+    pub fn gather(self, buffer: &[u8]) -> Result<Cow<'_, [u8]>> {
+        if self.stride == self.len {
+            return Ok(buffer[..self.count * self.len].into());
+        }
+        let mut samples = Vec::new();
+        reserve(&mut samples, self.count * self.len)?;
+        let rows = buffer.chunks(self.stride).take(self.count);
+        rows.for_each(|row| samples.extend_from_slice(&row[..self.len]));
+        Ok(samples.into())
+    }
+
+    /// Writes the image into the rows, and leaves the gaps alone.
+    pub fn fill(self, buffer: &mut [u8], image: &Image) {
+        let layout = image.layout();
+        let stored = image.samples().chunks(image.samples().len() / self.count);
+        let rows = stored.zip(buffer.chunks_mut(self.stride).map(|row| &mut row[..self.len]));
+        match (self.format, layout.color, layout.bytes_per_pixel()) {
+            (PixelFormat::Stored, ..) | (_, ColorType::Rgba, 4) => {
+                rows.for_each(|(from, to)| to.copy_from_slice(from));
+            }
+            (.., 1) => {
+                let mut table = [[0; 4]; 256];
+                for sample in 0..=layout.max_sample() as u8 {
+                    table[usize::from(sample)] = narrow(color(layout, &[sample]));
+                }
+                convert(rows, 1, |pixel| table[usize::from(pixel[0])]);
+            }
+            (.., 3) if layout.transparent.is_none() => {
+                convert(rows, 3, |pixel| [pixel[0], pixel[1], pixel[2], 255]);
+            }
+            (.., size) => convert(rows, size, |pixel| narrow(color(layout, pixel))),
+        }
+    }
+}
+
+/// Turns each pixel of `size` bytes into four bytes.
+#[inline(always)]
+fn convert<'a>(
+    rows: impl Iterator<Item = (&'a [u8], &'a mut [u8])>,
+    size: usize,
+    rgba: impl Fn(&[u8]) -> [u8; 4],
+) {
+    for (from, to) in rows {
+        for (pixel, to) in from.chunks_exact(size).zip(to.as_chunks_mut().0) {
+            *to = rgba(pixel);
+        }
+    }
+}
+
+fn narrow(color: Color) -> [u8; 4] {
+    color.map(|sample| ((u32::from(sample) + 128) / 257) as u8)
+}
