@@ -76,8 +76,8 @@ pub use base::work::measure as measure_work;
 pub use base::{Error, ErrorKind, Limit, Limits, Progress, Result};
 pub use container::{MAGIC, Sizes};
 pub use decoder::{
-    Coding, DecodeOptions, Info, decode, decode_from, decode_into, inspect, inspect_from, probe,
-    read_layout, unpack, unpack_from,
+    Blocks, Coding, DecodeOptions, Info, decode, decode_from, decode_into, inspect, inspect_from,
+    probe, read_layout, unpack, unpack_from,
 };
 pub use encoder::{Effort, EncodeOptions, encode, encode_pixels, encode_to, pack};
 pub use explain::{Explanation, explain, explain_from};

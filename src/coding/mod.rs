@@ -9,6 +9,7 @@ mod fields;
 mod guesser;
 pub(crate) mod near;
 mod neighbours;
+pub(crate) mod palette;
 pub(crate) mod values;
 
 use crate::system::Size;

@@ -1,7 +1,11 @@
 //! Writes a file, chunk by chunk.
 
+use super::deflate::deflate;
 use super::writer::Writer;
-use super::{Body, VERSION, animation, chunk, header, metadata, palette, plain};
+use super::{
+    Body, NO_EQUATIONS, VERSION, animation, chunk, header, metadata, palette, plain, scale,
+};
+use crate::coding;
 use crate::system::Representation;
 use crate::{Layout, MetadataChunk, Result};
 
@@ -14,21 +18,27 @@ pub(crate) fn assemble(
     samples: &[u8],
 ) -> Result<Vec<u8>> {
     let mut out = Writer::default();
-    match body {
-        Body::Plain(_) => header::write(&mut out, 1, layout, 1)?,
-        Body::Modelled { scale, .. } => header::write(&mut out, VERSION, layout, *scale)?,
+    let version = if matches!(body, Body::Plain(_)) { 1 } else { VERSION };
+    header::write(&mut out, version, layout)?;
+    match *body {
+        // In version 1, the scale is the last byte of the header.
+        Body::Plain(_) => out.bytes(&[1])?,
+        Body::Modelled { scale, .. } if scale.enlarges() => {
+            out.chunk(chunk::SCALE, |out| scale::write(out, scale))?;
+        }
+        Body::Modelled { .. } => {}
     }
     if let Some(animation) = &layout.animation {
         out.chunk(chunk::ANIMATION, |out| animation::write(out, animation))?;
     }
     if !layout.palette.is_empty() {
-        out.chunk(chunk::PALETTE, |out| palette::write(out, &layout.palette))?;
+        write_palette(&mut out, version, &layout.palette)?;
     }
     if let Some(key) = &layout.transparent {
         out.chunk(chunk::TRANSPARENT, |out| key.iter().try_for_each(|&sample| out.varint(sample)))?;
     }
     if !metadata.is_empty() {
-        out.chunk(chunk::METADATA, |out| metadata::write(out, metadata))?;
+        write_metadata(&mut out, version, metadata)?;
     }
     match body {
         Body::Plain(representation) => {
@@ -39,7 +49,9 @@ pub(crate) fn assemble(
             out.chunk(chunk::PLAIN_ASSIGNMENTS, |out| plain::write_assignments(out, assignments))?;
         }
         Body::Modelled { streams, .. } => {
-            out.chunk(chunk::MODELLED_EQUATIONS, |out| out.bytes(&streams.equations))?;
+            if streams.equations.len() > NO_EQUATIONS.len() {
+                out.chunk(chunk::MODELLED_EQUATIONS, |out| out.bytes(&streams.equations))?;
+            }
             if !streams.near_copies.is_empty() {
                 out.chunk(chunk::NEAR_COPIES, |out| out.bytes(&streams.near_copies))?;
             }
@@ -49,4 +61,25 @@ pub(crate) fn assemble(
     out.bytes(&[chunk::END])?;
     out.checksum(crc32fast::hash(samples))?;
     out.finish()
+}
+
+/// Writes the shorter of the chunks that the version has for a palette.
+fn write_palette(out: &mut Writer, version: u8, entries: &[[u8; 4]]) -> Result<()> {
+    let mut runs = Writer::default();
+    palette::write(&mut runs, entries)?;
+    let modelled = (version > 1).then(|| coding::palette::encode(entries));
+    match modelled.filter(|stream| stream.len() < runs.written().len()) {
+        Some(stream) => out.chunk(chunk::MODELLED_PALETTE, |out| out.bytes(&stream)),
+        None => out.chunk(chunk::PALETTE, |out| out.bytes(runs.written())),
+    }
+}
+
+/// The same for metadata.
+fn write_metadata(out: &mut Writer, version: u8, entries: &[MetadataChunk]) -> Result<()> {
+    let mut list = Writer::default();
+    metadata::write(&mut list, entries)?;
+    match if version > 1 { deflate(list.written())? } else { None } {
+        Some(deflated) => out.chunk(chunk::DEFLATED_METADATA, |out| out.bytes(&deflated)),
+        None => out.chunk(chunk::METADATA, |out| out.bytes(list.written())),
+    }
 }

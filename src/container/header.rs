@@ -1,4 +1,4 @@
-//! The start of a file: magic bytes, version, shape, pixel format and scale.
+//! The start of a file: magic bytes, version, shape and pixel format.
 
 use std::io::Read;
 
@@ -18,19 +18,18 @@ const DEPTH_BITS: u32 = 5;
 const COLOR_TYPES: [ColorType; 5] =
     [ColorType::Gray, ColorType::GrayAlpha, ColorType::Rgb, ColorType::Rgba, ColorType::Indexed];
 
-pub(super) fn write(out: &mut Writer, version: u8, layout: &Layout, scale: u32) -> Result<()> {
+pub(super) fn write(out: &mut Writer, version: u8, layout: &Layout) -> Result<()> {
     let color = COLOR_TYPES.iter().position(|&color| color == layout.color);
     let color = color.expect("every colour type has a number") as u8;
-    let scale = u8::try_from(scale).expect("the encoder scales by at most 255");
     out.bytes(&MAGIC)?;
     out.bytes(&[version])?;
     out.varint(layout.width)?;
     out.varint(layout.height)?;
-    out.bytes(&[color << DEPTH_BITS | layout.depth, scale])
+    out.bytes(&[color << DEPTH_BITS | layout.depth])
 }
 
-/// Returns the version, the layout as far as the header gives it, not yet validated, and the scale.
-pub(super) fn read(input: &mut Reader<impl Read>, limits: &Limits) -> Result<(u8, Layout, u32)> {
+/// Returns the version, and the layout as far as the header gives it, not yet validated.
+pub(super) fn read(input: &mut Reader<impl Read>, limits: &Limits) -> Result<(u8, Layout)> {
     for expected in MAGIC {
         if input.at_end()? || input.byte()? != expected {
             return Err(Error::NotSses);
@@ -43,9 +42,9 @@ pub(super) fn read(input: &mut Reader<impl Read>, limits: &Limits) -> Result<(u8
     };
     let (width, height): (u32, u32) = (input.varint()?, input.varint()?);
     limits.check(Limit::Pixels, u64::from(width) * u64::from(height))?;
-    let [format, scale] = input.array()?;
+    let format = input.byte()?;
     let color = COLOR_TYPES
         .get(usize::from(format >> DEPTH_BITS))
         .ok_or_else(|| Error::corrupt("the colour type is unknown"))?;
-    Ok((version, Layout::new(width, height, *color, format % (1 << DEPTH_BITS)), scale.into()))
+    Ok((version, Layout::new(width, height, *color, format % (1 << DEPTH_BITS))))
 }

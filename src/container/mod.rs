@@ -5,12 +5,14 @@
 
 mod animation;
 mod assemble;
+mod deflate;
 mod header;
 mod metadata;
 mod palette;
 mod parse;
 mod plain;
 mod reader;
+mod scale;
 mod writer;
 
 pub(crate) use assemble::assemble;
@@ -20,14 +22,18 @@ pub(crate) use reader::Reader;
 pub(crate) use writer::Writer;
 
 use crate::Layout;
+use crate::raster::scale::Scale;
 use crate::system::Representation;
 
 /// The chunk types, in the order in which a file holds them.
 mod chunk {
+    pub const SCALE: u8 = b'S';
     pub const ANIMATION: u8 = b'A';
     pub const PALETTE: u8 = b'P';
+    pub const MODELLED_PALETTE: u8 = b'K';
     pub const TRANSPARENT: u8 = b'T';
     pub const METADATA: u8 = b'M';
+    pub const DEFLATED_METADATA: u8 = b'D';
     pub const PLAIN_EQUATIONS: u8 = b'Q';
     pub const PLAIN_ASSIGNMENTS: u8 = b'C';
     pub const MODELLED_EQUATIONS: u8 = b'E';
@@ -38,7 +44,7 @@ mod chunk {
 
     /// Every type that a version defines.
     pub fn known(version: u8) -> &'static [u8] {
-        if version == 1 { b"APTMQCEVZ" } else { b"APTMQCENVZ" }
+        if version == 1 { b"APTMQCEVZ" } else { b"SAPKTMDENVZ" }
     }
 
     /// Set in the type of a chunk that a reader may skip: a lower-case letter, for one.
@@ -53,6 +59,9 @@ pub(crate) fn max_records(cells: u64) -> u64 {
 
 /// The newest version of the format.
 pub(crate) const VERSION: u8 = 2;
+
+/// The equation stream of a file that has no chunk for it: a coding number, and no equations.
+const NO_EQUATIONS: [u8; 1] = [0];
 
 /// The coded form of one matrix.
 #[derive(Default)]
@@ -74,7 +83,7 @@ pub(crate) enum Body<P = Representation> {
     Plain(P),
     /// The streams describe the matrix reduced by `scale`.
     Modelled {
-        scale: u32,
+        scale: Scale,
         streams: Streams,
     },
 }
@@ -93,7 +102,7 @@ pub(crate) struct Contents {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Sizes {
-    /// Magic bytes, version, shape and colour type.
+    /// Magic bytes, version, shape, colour type and scale.
     pub header: u64,
     /// Frame delays and loop count.
     pub animation: u64,

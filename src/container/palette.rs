@@ -1,14 +1,17 @@
-//! The palette chunk: runs of entries, each run in the shortest form that its entries allow.
+//! The palette chunks: runs of entries, each in the shortest form that its entries allow, or the
+//! stream of a model.
 
 use std::io::Read;
 
 use super::reader::Reader;
 use super::writer::Writer;
+use crate::coding::palette::{Entry, decode};
 use crate::{Error, Result};
 
-type Entry = [u8; 4];
-
 const MAX_ENTRIES: usize = 256;
+
+/// The longest stream of the model. Runs never need more.
+const MAX_STREAM_BYTES: u64 = 5 * MAX_ENTRIES as u64;
 
 /// A run starts with a byte that holds `form * MAX_RUN + length - 1`.
 const MAX_RUN: usize = 64;
@@ -83,4 +86,13 @@ pub(super) fn read(input: &mut Reader<impl Read>) -> Result<Vec<Entry>> {
         }
     }
     Ok(palette)
+}
+
+/// Reads the stream of the model, which fills the chunk.
+pub(super) fn read_modelled(input: &mut Reader<impl Read>) -> Result<Vec<Entry>> {
+    let len = input.remaining();
+    if !(1..=MAX_STREAM_BYTES).contains(&len) {
+        return Err(Error::corrupt("a modelled palette is empty or too long"));
+    }
+    decode(&input.bytes(len)?)
 }

@@ -2,10 +2,11 @@
 
 use std::io::Read;
 
+use super::deflate::inflate;
 use super::reader::Reader;
 use super::{Body, Contents, Sizes, animation, chunk, header, metadata, palette, plain};
-use super::{Streams, max_records};
-use crate::{Error, Layout, Limit, Limits, Result};
+use super::{NO_EQUATIONS, Streams, max_records, scale};
+use crate::{Error, Layout, Limit, Limits, MetadataChunk, Result};
 
 /// A modelled stream may take this many bytes for each record that the matrix allows: more than
 /// any model needs, and a bound on what is read from an endless input.
@@ -23,17 +24,21 @@ pub(crate) fn parse(input: &mut dyn Read, limits: &Limits) -> Result<Contents> {
     Ok(Contents { version, layout, body, samples_checksum, sizes })
 }
 
-/// Reads a file as far as the type of the chunk that holds its equations.
+/// Reads a file as far as the type of the first chunk of its matrix.
 pub(crate) fn parse_layout(input: &mut dyn Read, limits: &Limits) -> Result<Layout> {
     start(input, limits).map(|(_, layout, _)| layout)
 }
 
-fn start<R: Read>(input: R, limits: &Limits) -> Result<(Chunks<'_, R>, Layout, u32)> {
+fn start<R: Read>(input: R, limits: &Limits) -> Result<(Chunks<'_, R>, Layout, scale::Fields)> {
     let mut input = Reader::new(input);
-    let (version, mut layout, scale) = header::read(&mut input, limits)?;
+    let (version, mut layout) = header::read(&mut input, limits)?;
+    let mut scale = scale::Fields::square(if version == 1 { input.byte()?.into() } else { 1 });
     let sizes = Sizes { header: input.position(), ..Sizes::default() };
-    let mut chunks = Chunks { input, version, limits, sizes, next: chunk::END };
+    let mut chunks = Chunks { input, version, limits, sizes, deflated: 0, next: chunk::END };
     chunks.find_next()?;
+    if chunks.next == chunk::SCALE {
+        scale = chunks.parse(scale::read)?;
+    }
     chunks.complete_layout(&mut layout)?;
     Ok((chunks, layout, scale))
 }
@@ -44,6 +49,8 @@ struct Chunks<'a, R> {
     version: u8,
     limits: &'a Limits,
     sizes: Sizes,
+    /// The bytes that deflating has saved, which count against the limit on metadata too.
+    deflated: u64,
     /// The type of the chunk whose length comes next. It is a known one.
     next: u8,
 }
@@ -55,36 +62,52 @@ impl<R: Read> Chunks<'_, R> {
         if self.next == chunk::ANIMATION {
             layout.animation = Some(self.parse(|input| animation::read(input, layout, limits))?);
         }
-        if self.next == chunk::PALETTE {
-            layout.palette = self.parse(palette::read)?;
-        }
+        layout.palette = match self.next {
+            chunk::PALETTE => self.parse(palette::read)?,
+            chunk::MODELLED_PALETTE => self.parse(palette::read_modelled)?,
+            _ => Vec::new(),
+        };
         if self.next == chunk::TRANSPARENT {
             let samples = 0..layout.color.channels();
             layout.transparent =
                 Some(self.parse(|input| samples.map(|_| input.varint()).collect())?);
         }
-        if self.next == chunk::METADATA {
-            let skipped = self.sizes.skipped;
-            layout.metadata = self.parse(|input| {
-                limits.check(Limit::MetadataBytes, input.remaining().saturating_add(skipped))?;
-                metadata::read(input)
-            })?;
-        }
-        if ![chunk::PLAIN_EQUATIONS, chunk::MODELLED_EQUATIONS].contains(&self.next) {
+        layout.metadata = self.metadata()?;
+        let starts_matrix = match self.next {
+            chunk::PLAIN_EQUATIONS | chunk::MODELLED_EQUATIONS => true,
+            chunk::NEAR_COPIES | chunk::MODELLED_VALUES => self.version > 1,
+            _ => false,
+        };
+        if !starts_matrix {
             return Err(self.misplaced());
         }
         layout.validate().map_err(Error::into_corrupt)
     }
 
-    /// Reads the two chunks of either coding.
-    fn body(&mut self, layout: &Layout, scale: u32) -> Result<Body> {
+    /// Reads the chunk of metadata in either form, if one comes next.
+    fn metadata(&mut self) -> Result<Vec<MetadataChunk>> {
+        let (limits, skipped) = (self.limits, self.sizes.skipped);
+        let admit = |len: u64| limits.check(Limit::MetadataBytes, len.saturating_add(skipped));
+        match self.next {
+            chunk::METADATA => {
+                self.parse(|input| admit(input.remaining()).and_then(|()| metadata::read(input)))
+            }
+            chunk::DEFLATED_METADATA => {
+                let (stored, list) =
+                    self.read(|input| Ok((input.remaining(), inflate(input, admit)?)))?;
+                self.deflated = (list.len() as u64).saturating_sub(stored);
+                self.find_next()?;
+                Reader::new(&list[..]).within(list.len() as u64, metadata::read)
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// Reads the chunks of either coding.
+    fn body(&mut self, layout: &Layout, scale: scale::Fields) -> Result<Body> {
         let limits = self.limits;
         if self.next == chunk::PLAIN_EQUATIONS {
-            if self.version > 1 {
-                let version = self.version;
-                return Err(Error::Unsupported(format!("a plain coding of version {version}")));
-            }
-            if scale != 1 {
+            if !scale.are_plain() {
                 return Err(Error::corrupt("the scale of a plain file is not 1"));
             }
             let system = self.parse(|input| plain::read_equations(input, layout, limits))?;
@@ -93,10 +116,11 @@ impl<R: Read> Chunks<'_, R> {
                 .parse(|input| plain::read_assignments(input, layout, system))
                 .map(Body::Plain);
         }
-        if !layout.width.is_multiple_of(scale) || !layout.rows().is_multiple_of(scale) {
-            return Err(Error::corrupt("the scale does not divide the matrix"));
-        }
-        let equations = self.parse(|input| read_stream(input, layout))?;
+        let scale = scale.check(self.version, layout)?;
+        let equations = match self.next {
+            chunk::MODELLED_EQUATIONS => self.parse(|input| read_stream(input, layout))?,
+            _ => NO_EQUATIONS.to_vec(),
+        };
         let near_copies = match self.next {
             chunk::NEAR_COPIES => self.parse(|input| read_stream(input, layout))?,
             _ => Vec::new(),
@@ -108,16 +132,24 @@ impl<R: Read> Chunks<'_, R> {
 
     /// Reads the next chunk through `parse`, and moves on to the one after it.
     fn parse<T>(&mut self, parse: impl FnOnce(&mut Reader<R>) -> Result<T>) -> Result<T> {
+        let parsed = self.read(parse)?;
+        self.find_next().map(|()| parsed)
+    }
+
+    /// Reads the next chunk through `parse`, and counts its bytes.
+    fn read<T>(&mut self, parse: impl FnOnce(&mut Reader<R>) -> Result<T>) -> Result<T> {
         let start = self.input.position() - 1;
         let parsed = self.input.chunk(parse)?;
         *match self.next {
+            chunk::SCALE => &mut self.sizes.header,
             chunk::ANIMATION => &mut self.sizes.animation,
-            chunk::PALETTE | chunk::TRANSPARENT => &mut self.sizes.palette,
-            chunk::METADATA => &mut self.sizes.metadata,
+            chunk::PALETTE | chunk::MODELLED_PALETTE | chunk::TRANSPARENT => {
+                &mut self.sizes.palette
+            }
+            chunk::METADATA | chunk::DEFLATED_METADATA => &mut self.sizes.metadata,
             chunk::PLAIN_EQUATIONS | chunk::MODELLED_EQUATIONS => &mut self.sizes.equations,
             _ => &mut self.sizes.values,
         } += self.input.position() - start;
-        self.find_next()?;
         Ok(parsed)
     }
 
@@ -131,10 +163,11 @@ impl<R: Read> Chunks<'_, R> {
                 return Ok(());
             }
             if self.next & chunk::SKIPPABLE == 0 {
-                let name = self.next.escape_ascii();
-                return Err(Error::Unsupported(format!("the critical chunk '{name}'")));
+                let (name, version) = (self.next.escape_ascii(), self.version);
+                let what = format!("the critical chunk '{name}' of format version {version}");
+                return Err(Error::Unsupported(what));
             }
-            let used = self.sizes.metadata + self.sizes.skipped;
+            let used = self.sizes.metadata + self.deflated + self.sizes.skipped;
             self.input.chunk(|input| {
                 let size = (input.position() - start).saturating_add(input.remaining());
                 self.limits.check(Limit::MetadataBytes, size.saturating_add(used))?;

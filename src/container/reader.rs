@@ -56,7 +56,13 @@ impl<R: Read> Reader<R> {
 
     /// Reads a length, and then that many bytes through `parse`, which must use them all.
     pub fn chunk<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.remaining = self.varint()?;
+        let len = self.varint()?;
+        self.within(len, parse)
+    }
+
+    /// Reads `len` bytes through `parse`, which must use them all.
+    pub fn within<T>(&mut self, len: u64, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.remaining = len;
         let parsed = parse(self)?;
         if self.remaining > 0 {
             return Err(Error::corrupt("a chunk is longer than its fields"));

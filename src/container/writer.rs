@@ -36,6 +36,14 @@ impl Writer {
         Ok(self.bytes.write_u32::<LittleEndian>(checksum)?)
     }
 
+    pub fn written(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn into_written(self) -> Vec<u8> {
+        self.bytes
+    }
+
     /// All that was written, and its checksum.
     pub fn finish(mut self) -> Result<Vec<u8>> {
         self.checksum(crc32fast::hash(&self.bytes))?;

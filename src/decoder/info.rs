@@ -3,8 +3,10 @@
 use std::fmt;
 use std::io::Read;
 
-use super::{Opened, Stored, Structure, open};
+use super::enlarge::count_equations;
+use super::{Opened, Stored, open};
 use crate::coding::near;
+use crate::raster::scale::Scale;
 use crate::{DecodeOptions, Layout, Result, Sizes};
 
 /// How a file stores its equations and assignments.
@@ -26,6 +28,44 @@ impl fmt::Display for Coding {
     }
 }
 
+/// The flat blocks that an image is made of. The file stores one pixel for each.
+///
+/// They lie on a regular grid over the stacked frames. The image may end anywhere in the last ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Blocks {
+    /// The columns of a whole block.
+    pub width: u32,
+    /// The rows of a whole block.
+    pub height: u32,
+    /// The columns that the leftmost blocks lack.
+    pub cropped_left: u32,
+    /// The rows that the top blocks lack.
+    pub cropped_top: u32,
+}
+
+impl Blocks {
+    fn of(Scale { down, across }: Scale) -> Self {
+        Self {
+            width: across.factor,
+            height: down.factor,
+            cropped_left: across.cropped,
+            cropped_top: down.cropped,
+        }
+    }
+}
+
+impl fmt::Display for Blocks {
+    /// Writes `4 x 2 pixels`, and what is cropped.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} x {} pixels", self.width, self.height)?;
+        match (self.cropped_left, self.cropped_top) {
+            (0, 0) => Ok(()),
+            (left, top) => write!(f, ", cropped by {left} at the left and {top} at the top"),
+        }
+    }
+}
+
 /// What a file holds. The counts are those of the representation that [`unpack`](crate::unpack)
 /// returns.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,8 +75,11 @@ pub struct Info {
     pub layout: Layout,
     /// How equations and assignments are stored.
     pub coding: Coding,
-    /// The image is stored reduced by this factor: it is made of flat blocks with this side.
+    /// The image is stored reduced by at least this factor: it is made of whole flat squares with
+    /// this side. [`blocks`](Self::blocks) says more where they are oblong or cropped.
     pub scale: u32,
+    /// The blocks that are stored as one pixel each, if the image is stored reduced.
+    pub blocks: Option<Blocks>,
     /// The number of equations.
     pub equations: u64,
     /// The number of assignments.
@@ -60,22 +103,25 @@ impl Info {
     }
 
     pub(crate) fn of(file: &Opened) -> Self {
-        let (coding, scale, equations, assignments) = match &file.stored {
+        let (coding, equations, assignments) = match &file.stored {
             Stored::Plain(plain) => {
-                (Coding::Plain, 1, plain.system().len(), plain.assignments().len() as u64)
+                (Coding::Plain, plain.system().len(), plain.assignments().len() as u64)
             }
-            Stored::Modelled { scale, structure: Structure { system, components, .. } } => {
-                // At full size, three more equations make the block of each free cell flat.
-                let flattening = if *scale > 1 { 3 * components.count() } else { 0 };
-                (Coding::Modelled, *scale, system.len() + flattening, components.count())
+            Stored::Modelled { scale, structure } => {
+                (Coding::Modelled, count_equations(structure, *scale), structure.components.count())
             }
         };
-        let near_copies = match &file.stored {
-            Stored::Plain(_) => 0,
-            Stored::Modelled { structure, .. } => near::copies(&structure.patches).count() as u64,
-        };
-        let layout = file.image.layout().clone();
-        Self { layout, coding, scale, equations, assignments, near_copies, sizes: file.sizes }
+        let scale = file.stored.scale();
+        Self {
+            layout: file.image.layout().clone(),
+            coding,
+            scale: scale.side(),
+            blocks: scale.enlarges().then(|| Blocks::of(scale)),
+            equations,
+            assignments,
+            near_copies: near::copies(file.stored.patches()).count() as u64,
+            sizes: file.sizes,
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use crate::coding::equations::{EquationCoding, Equations, Grid, Tiles};
 use crate::coding::values::{Description, Solved, ValueCoding, stream};
 use crate::container::{self, Body, Streams};
 use crate::raster::Plane;
+use crate::raster::scale::Scale;
 use crate::system::{Cell, Record, Size};
 use crate::{Animation, ColorType, DecodeOptions, Delay, Layout, Solver};
 
@@ -72,8 +73,8 @@ impl Shape {
             equations: self.equations.encode(EquationCoding::Quick).unwrap(),
             values: stream::join(coding, self.band_height as usize, &bands).unwrap(),
         };
-        container::assemble(&layout, &[], &Body::Modelled { scale: self.scale, streams }, &black)
-            .unwrap()
+        let scale = Scale::square(Size { rows: layout.rows(), cols: layout.width }, self.scale);
+        container::assemble(&layout, &[], &Body::Modelled { scale, streams }, &black).unwrap()
     }
 
     /// The steps of a decode for each pixel, equation and byte.

@@ -12,15 +12,17 @@ use std::io::Read;
 
 pub use buffer::{decode_into, probe};
 use enlarge::enlarged;
-pub use info::{Coding, Info, inspect, inspect_from};
+pub use info::{Blocks, Coding, Info, inspect, inspect_from};
 pub(crate) use matrix::{Coded, Structure};
 pub use options::DecodeOptions;
 
 use crate::coding::Matrix;
+use crate::coding::near::Patch;
 use crate::container::{self, Body, Contents};
-use crate::raster::{Plane, scale};
+use crate::raster::Plane;
+use crate::raster::scale::Scale;
 use crate::solver::solve;
-use crate::system::{Representation, Size};
+use crate::system::{Representation, Size, System};
 use crate::{Error, Image, Layout, Limits, Progress, Result, Sizes};
 
 /// Decodes a `.sses` file. See [`encode`](crate::encode) for an example.
@@ -100,7 +102,7 @@ pub(crate) enum Stored {
     Plain(Representation),
     /// The structure is that of the matrix reduced by `scale`.
     Modelled {
-        scale: u32,
+        scale: Scale,
         structure: Structure,
     },
 }
@@ -137,12 +139,12 @@ fn decode_body(
             Ok((plain.samples(options.solver, layout.bytes_per_pixel())?, Stored::Plain(plain)))
         }
         Body::Modelled { scale, streams } => {
-            let size = Size { rows: layout.rows() / scale, cols: layout.width / scale };
+            let size = scale.reduced();
             let coded = Coded { layout, matrix: Matrix::new(size), streams: &streams, version };
             let (mut samples, structure) = coded.decode(Vec::new(), options)?;
-            if scale > 1 {
+            if scale.enlarges() {
                 let (size, cols) = (layout.bytes_per_pixel(), size.cols as usize);
-                samples = scale::enlarge(&Plane { bytes: &samples, size, cols }, scale as usize)?;
+                samples = scale.enlarge(&Plane { bytes: &samples, size, cols })?;
             }
             Ok((samples, Stored::Modelled { scale, structure }))
         }
@@ -150,15 +152,40 @@ fn decode_body(
 }
 
 impl Stored {
+    /// The equations of the reduced matrix.
+    pub fn system(&self) -> &System {
+        match self {
+            Self::Plain(plain) => plain.system(),
+            Self::Modelled { structure, .. } => &structure.system,
+        }
+    }
+
+    /// Its near copies and their originals.
+    pub fn patches(&self) -> &[Patch] {
+        match self {
+            Self::Plain(_) => &[],
+            Self::Modelled { structure, .. } => &structure.patches,
+        }
+    }
+
+    pub fn scale(&self) -> Scale {
+        match self {
+            Self::Plain(plain) => {
+                Scale::square(Size { rows: plain.system().rows(), cols: plain.system().cols() }, 1)
+            }
+            Self::Modelled { scale, .. } => *scale,
+        }
+    }
+
     /// The representation of the full-size `image`.
     fn into_representation(self, image: &Image, options: &DecodeOptions) -> Result<Representation> {
         let (system, components) = match self {
             Self::Plain(plain) => return Ok(plain),
-            Self::Modelled { scale: 1, structure: Structure { system, components, .. } } => {
-                (system, components)
+            Self::Modelled { scale, structure } if !scale.enlarges() => {
+                (structure.system, structure.components)
             }
-            Self::Modelled { scale, structure: Structure { system, components, .. } } => {
-                let system = enlarged(&system, &components, scale, &options.limits)?;
+            Self::Modelled { scale, structure } => {
+                let system = enlarged(&structure, scale, &options.limits)?;
                 let components = solve(&system, options.solver)?;
                 (system, components)
             }

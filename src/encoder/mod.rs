@@ -16,13 +16,13 @@ use std::io::Write;
 
 use effort::Recipe;
 pub use options::{Effort, EncodeOptions};
-pub(crate) use scale::detect as detect_scale;
+pub(crate) use scale::detect_square as detect_scale;
 use search::Survey;
 pub(crate) use trials::Subject;
 
 use crate::base::Tracker;
 use crate::container::{self, Body};
-use crate::raster::{self, Plane, Rows};
+use crate::raster::{Plane, Rows};
 use crate::solver::solve;
 use crate::system::{Representation, System};
 use crate::{Error, Image, Layout, PixelFormat, Progress, Result, Solver};
@@ -97,14 +97,12 @@ fn modelled_body(
     whole: Plane<'_>,
     options: &EncodeOptions,
 ) -> Result<Body<&'static Representation>> {
-    let scale = scale::detect(&whole);
-    let bytes = match scale {
-        1 => Cow::Borrowed(whole.bytes),
-        _ => raster::scale::reduce(&whole, scale)?.into(),
-    };
-    let plane = Plane { bytes: &bytes, cols: whole.cols / scale, ..whole };
+    let scale = scale::detect(&whole)?;
+    let bytes =
+        if scale.enlarges() { scale.reduce(&whole)?.into() } else { Cow::from(whole.bytes) };
+    let plane = Plane { bytes: &bytes, cols: scale.reduced().cols as usize, ..whole };
     let streams = Subject::new(layout, plane).encode(options)?;
-    Ok(Body::Modelled { scale: scale as u32, streams })
+    Ok(Body::Modelled { scale, streams })
 }
 
 /// Finds equations for the plain coding, where a free cell costs a whole assignment.

@@ -3,7 +3,7 @@
 use super::mix;
 use crate::base::{filled, reserve};
 use crate::raster::color::colors;
-use crate::system::{Cell, Equation};
+use crate::system::{Cell, Equation, Size};
 use crate::{Image, Result};
 
 /// Red, green, blue, and a set of the marks below.
@@ -30,10 +30,10 @@ pub(super) fn unmarked(image: &Image) -> Result<Vec<Marked>> {
 }
 
 /// Marks a block as free.
-pub(super) fn free(pixels: &mut [Marked], cols: usize, corner: Cell, side: u32) {
-    for row in corner.row..corner.row + side {
+pub(super) fn free(pixels: &mut [Marked], cols: usize, corner: Cell, size: Size) {
+    for row in corner.row..corner.row + size.rows {
         let start = row as usize * cols + corner.col as usize;
-        pixels[start..][..side as usize].iter_mut().for_each(|pixel| pixel[3] |= FREE);
+        pixels[start..][..size.cols as usize].iter_mut().for_each(|pixel| pixel[3] |= FREE);
     }
 }
 

@@ -10,7 +10,7 @@ use marks::{FREE, LEFT_EDGE, Marked, TOP_EDGE};
 
 use crate::base::reserve;
 use crate::decoder::{Stored, open};
-use crate::system::{Cell, Equation};
+use crate::system::{Equation, Size};
 use crate::{ColorType, DecodeOptions, Image, Info, Layout, Result};
 
 /// A determined pixel is mixed with a colour that no white page has, by this many parts in 256.
@@ -88,8 +88,11 @@ impl Explanation {
     }
 
     fn mark(&mut self) -> Result<()> {
-        let (cols, scale) = (self.info.layout.width as usize, self.info.scale);
-        let free = |cell| marks::free(&mut self.pixels, cols, scaled(cell, scale), scale);
+        let (cols, scale) = (self.info.layout.width as usize, self.stored.scale());
+        let free = |cell| {
+            let (corner, size) = scale.rectangle(cell, Size { rows: 1, cols: 1 });
+            marks::free(&mut self.pixels, cols, corner, size);
+        };
         match &self.stored {
             Stored::Plain(plain) => plain.assignments().iter().map(|at| at.cell).for_each(free),
             Stored::Modelled { structure, .. } => structure.components.free_cells().for_each(free),
@@ -100,19 +103,13 @@ impl Explanation {
 
 /// The stored equations at full size, each with its earlier square first.
 fn equations(stored: &Stored) -> impl Iterator<Item = Equation> {
-    let (system, scale) = match stored {
-        Stored::Plain(plain) => (plain.system(), 1),
-        Stored::Modelled { structure, scale } => (&structure.system, *scale),
-    };
-    system.equations().map(move |Equation { first, second, side }| Equation {
-        first: scaled(first.min(second), scale),
-        second: scaled(first.max(second), scale),
-        side: side * scale,
+    let (records, scale) = (stored.system().records().iter(), stored.scale());
+    let equations = records.flat_map(move |&record| scale.record(record).equations());
+    equations.map(|Equation { first, second, side }| Equation {
+        first: first.min(second),
+        second: first.max(second),
+        side,
     })
-}
-
-fn scaled(cell: Cell, scale: u32) -> Cell {
-    Cell { row: cell.row * scale, col: cell.col * scale }
 }
 
 /// `color` with `parts` in 256 of `other`.

@@ -77,8 +77,8 @@ impl Explanation {
         let bits = 8.0 * info.sizes.total() as f64 / layout.pixels() as f64;
         row("File", format!("{} bytes, {bits:.3} bits a pixel", info.sizes.total()))?;
         row("Coding", info.coding.to_string())?;
-        if info.scale > 1 {
-            row("Scale", format!("each block of {0} × {0} pixels is stored as one", info.scale))?;
+        if let Some(blocks) = info.blocks {
+            row("Scale", format!("flat blocks of {}", blocks.to_string().replace(" x ", " × ")))?;
         }
         row("Equations", info.equations.to_string())?;
         let free = self.pixels.iter().filter(|pixel| pixel[3] & FREE != 0).count() as u64;

@@ -7,7 +7,8 @@ use super::{MAX_PICTURES, checksum, size_of_plane};
 use crate::coding::equations::Equations;
 use crate::container::{Streams, VERSION, Writer};
 use crate::encoder::{Subject, detect_scale};
-use crate::raster::{Plane, scale};
+use crate::raster::Plane;
+use crate::raster::scale::{self, common_divisor};
 use crate::system::{Cell, Record, Size};
 use crate::{EncodeOptions, Error, Layout, Limits, Result};
 
@@ -123,8 +124,4 @@ impl Draft<'_> {
 fn free_cells(subject: &Subject<'_>, streams: &Streams) -> Result<u64> {
     let unlimited = Limits { max_equations: u64::MAX, ..Limits::default() };
     Ok(Equations::decode(&streams.equations, subject.matrix(), &unlimited)?.free() as u64)
-}
-
-fn common_divisor(a: u32, b: u32) -> u32 {
-    if b == 0 { a } else { common_divisor(b, a % b) }
 }

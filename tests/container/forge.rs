@@ -43,7 +43,7 @@ impl Forged {
         let mut rest = &file[5..];
         take_varint(&mut rest);
         take_varint(&mut rest);
-        rest = &rest[2..];
+        rest = &rest[if file[4] == 1 { 2 } else { 1 }..];
         let header = file[..file.len() - rest.len()].to_vec();
         let mut chunks = Vec::new();
         while rest[0] != b'Z' {

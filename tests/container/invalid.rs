@@ -107,7 +107,9 @@ fn each_invalid_file_fails_for_its_own_rule() {
 
 #[test]
 fn known_chunks_have_one_order_and_come_once() {
-    for file in crate::both_codings(&crate::image_with_every_chunk()) {
+    let version_1 = std::fs::read("corpus/golden/chunks-modelled.sses").unwrap();
+    for file in crate::both_codings(&crate::image_with_every_chunk()).into_iter().chain([version_1])
+    {
         let file = Forged::split(&file);
         let refused = |change: &dyn Fn(&mut Forged)| {
             let mut file = file.clone();
@@ -117,9 +119,12 @@ fn known_chunks_have_one_order_and_come_once() {
         let last = file.chunks.len() - 1;
         (0..last).for_each(|at| refused(&|file| file.chunks.swap(at, at + 1)));
         (0..=last).for_each(|at| refused(&|file| file.chunks.insert(at, file.chunks[at].clone())));
-        (last - 1..=last).for_each(|at| refused(&|file| drop(file.chunks.remove(at))));
-        // The second chunk of the other coding.
-        refused(&|file| file.chunks[last].0 ^= b'C' ^ b'V');
+        refused(&|file| drop(file.chunks.remove(last)));
+        if file.header[4] == 1 {
+            refused(&|file| drop(file.chunks.remove(last - 1)));
+            // The second chunk of the other coding.
+            refused(&|file| file.chunks[last].0 ^= b'C' ^ b'V');
+        }
         // Equations under the type of a chunk that cannot come there.
         refused(&|file| file.chunks[last - 1].0 = b'V');
     }

@@ -19,7 +19,7 @@ fn exceeded(input: impl Read, options: &DecodeOptions) -> (Limit, u64) {
 
 /// Checks that the file decodes with a limit set to `needed`, and not with one less.
 #[track_caller]
-fn assert_needs(file: &[u8], limit: Limit, needed: u64) {
+pub fn assert_needs(file: &[u8], limit: Limit, needed: u64) {
     let with = |max| {
         let mut options = DecodeOptions::default();
         let Limits { max_pixels, max_equations, max_frames, max_metadata_bytes, .. } =

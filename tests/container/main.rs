@@ -11,6 +11,7 @@ mod progress;
 mod round_trip;
 #[cfg(feature = "image")]
 mod samples;
+mod version_2;
 
 use forge::{Forged, header, varints};
 use sscodec::system::{Assignment, Cell, Equation, Representation, System};

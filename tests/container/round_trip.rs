@@ -117,9 +117,9 @@ fn inspect_accounts_for_every_byte_and_counts_what_unpack_gives() {
                 let lengths = chunks.map(|chunk| chunk.1.len() as u64);
                 lengths.map(|len| 1 + varints(&[len]).len() as u64 + len).sum()
             };
-            let [a, p, m, e, v] = [&b"A"[..], b"PT", b"M", b"QE", b"CV"].map(size);
+            let [s, a, p, m, e, v] = [&b"S"[..], b"A", b"PKT", b"MD", b"QE", b"CNV"].map(size);
             let parts: Vec<u64> = info.sizes.parts().map(|part| part.1).collect();
-            assert_eq!(parts, [9, a, p, m, e, v, 0, 9]);
+            assert_eq!(parts, [pieces.header.len() as u64 + s, a, p, m, e, v, 0, 9]);
 
             let (layout, unpacked) = sscodec::unpack(file, &options).unwrap();
             assert_eq!(info.equations, unpacked.system().len());

@@ -74,8 +74,15 @@ fn to_json(info: &sscodec::Info) -> Value {
         "metadata": chunk_names(layout),
         "coding": info.coding.to_string(),
         "scale": info.scale,
+        "blocks": info.blocks.map(|blocks| json!({
+            "width": blocks.width,
+            "height": blocks.height,
+            "cropped_left": blocks.cropped_left,
+            "cropped_top": blocks.cropped_top,
+        })),
         "equations": info.equations,
         "assignments": info.assignments,
+        "near_copies": info.near_copies,
         "representation_size": info.representation_size(),
         "macro_scheme_bound": info.macro_scheme_bound(),
         "bytes": info.sizes.total(),
@@ -104,12 +111,15 @@ fn write_table(out: &mut dyn Write, info: &sscodec::Info) -> io::Result<()> {
         row("metadata", chunk_names(layout).join(" "))?;
     }
     row("coding", info.coding.to_string())?;
-    if info.scale > 1 {
-        row("scale", format!("flat blocks of {0} x {0} pixels", info.scale))?;
+    if let Some(blocks) = info.blocks {
+        row("scale", format!("flat blocks of {blocks}"))?;
     }
     row("equations", info.equations.to_string())?;
     let free = share(info.assignments, layout.pixels());
     row("assignments", format!("{} ({free} of the pixels)", info.assignments))?;
+    if info.near_copies > 0 {
+        row("near copies", info.near_copies.to_string())?;
+    }
     row("representation size", format!("{0}, so s(A) <= {0}", info.representation_size()))?;
     row("macro scheme size", format!("<= {}", info.macro_scheme_bound()))?;
     let total = info.sizes.total();
