@@ -43,6 +43,15 @@ impl Bits {
         }
     }
 
+    /// The places whose bits are set, in order.
+    pub fn ones(&self) -> impl Iterator<Item = usize> {
+        self.words.iter().enumerate().flat_map(|(index, &word)| {
+            let rest = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            rest.take_while(|&rest| rest != 0)
+                .map(move |it| 64 * index + it.trailing_zeros() as usize)
+        })
+    }
+
     /// The first place in `range` whose bit is `value`.
     #[inline]
     pub fn find(&self, range: Range<usize>, value: bool) -> Option<usize> {

@@ -3,7 +3,7 @@
 use super::search::{Pace, Tuning, Weights};
 use crate::Effort;
 use crate::coding::equations::EquationCoding;
-use crate::coding::values::ValueCoding;
+use crate::coding::values::{Care, ValueCoding};
 use crate::entropy::BIT;
 
 /// The choices that an effort stands for.
@@ -12,6 +12,11 @@ pub(super) struct Recipe {
     pub equations: EquationCoding,
     /// It gives way to [`ValueCoding::Photo`] where that is nearly as good.
     pub values: ValueCoding,
+    /// For matrices of two colours: how the ink coding works, and how often glyphs are sorted.
+    pub care: Care,
+    pub glyph_passes: usize,
+    /// How many lookalikes of a block the search for near copies follows. With 0 there is none.
+    pub lookalikes: usize,
     pub pace: Pace,
     pub weights: Weights,
     /// How many tile grids are tried.
@@ -27,6 +32,9 @@ pub(super) struct Recipe {
 const EFFORT_1: Recipe = Recipe {
     equations: EquationCoding::Quick,
     values: ValueCoding::Quick,
+    care: Care::Counted,
+    glyph_passes: 0,
+    lookalikes: 0,
     pace: Pace::HASTY,
     weights: Weights { value: 16, time: 24 },
     grids: 0,
@@ -38,21 +46,32 @@ const EFFORT_2: Recipe = Recipe { pace: Pace::QUICK, ..EFFORT_1 };
 const EFFORT_3: Recipe = Recipe {
     equations: EquationCoding::Light,
     values: ValueCoding::Light,
+    care: Care::Voted,
+    glyph_passes: 1,
     weights: Weights { value: 16, time: 40 },
     ..EFFORT_2
 };
-const EFFORT_4: Recipe = Recipe { pace: Pace::BRISK, grids: 1, ..EFFORT_3 };
+const EFFORT_4: Recipe = Recipe { pace: Pace::BRISK, lookalikes: 2, grids: 1, ..EFFORT_3 };
 const EFFORT_5: Recipe = Recipe { pace: Pace::STEADY, grids: 2, ..EFFORT_4 };
-const EFFORT_6: Recipe =
-    Recipe { pace: Pace::CAREFUL, weights: Weights { value: 16, time: 13 }, grids: 3, ..EFFORT_5 };
+const EFFORT_6: Recipe = Recipe {
+    pace: Pace::CAREFUL,
+    glyph_passes: 2,
+    lookalikes: 4,
+    weights: Weights { value: 16, time: 13 },
+    grids: 3,
+    ..EFFORT_5
+};
 const EFFORT_7: Recipe = Recipe {
     equations: EquationCoding::Full,
     values: ValueCoding::Full,
+    care: Care::Mixed,
     weights: Weights { value: 16, time: 5 },
     ..EFFORT_6
 };
 const EFFORT_8: Recipe = Recipe {
     pace: Pace::THOROUGH,
+    glyph_passes: 3,
+    lookalikes: 8,
     grids: 4,
     measured: &[Weights { value: 14, time: 4 }],
     tries_default: true,

@@ -4,6 +4,8 @@
 
 mod description;
 mod effort;
+mod glyphs;
+mod inking;
 mod options;
 mod repeats;
 mod scale;

@@ -1,12 +1,14 @@
 //! Tries several sets of equations for one matrix, and keeps the cheapest.
 
 use super::effort::Recipe;
+use super::glyphs::Page;
 use super::search::{Survey, Weights};
-use super::{repeats, values};
+use super::{inking, repeats, values};
 use crate::base::{Tracker, parallel};
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
-use crate::coding::values::ValueCoding;
+use crate::coding::near::Patch;
+use crate::coding::values::{Inking, ValueCoding};
 use crate::container::Streams;
 use crate::entropy::BIT;
 use crate::raster::Plane;
@@ -16,9 +18,25 @@ use crate::{Effort, EncodeOptions, Layout, Result};
 /// Trials compete with a quarter of the search's charge for time.
 const TIME_DISCOUNT: u64 = 4;
 
-/// One set of equations, and the streams that it leads to.
-pub(super) struct Trial {
+/// Near copies are tried if they promise to save this fraction of the bytes.
+const MIN_SAVING: u64 = 300;
+
+/// All that is said of a matrix besides the values of its free cells.
+#[derive(Clone)]
+pub(super) struct Plan {
     pub equations: Equations,
+    pub patches: Vec<Patch>,
+}
+
+impl From<Equations> for Plan {
+    fn from(equations: Equations) -> Self {
+        Self { equations, patches: Vec::new() }
+    }
+}
+
+/// One plan, and the streams that it leads to.
+pub(super) struct Trial {
+    pub plan: Plan,
     pub streams: Streams,
 }
 
@@ -57,7 +75,9 @@ impl<'a> Subject<'a> {
         let recipe = Recipe::of(options.effort);
         let passes = if options.equations { recipe.passes() } else { 1 };
         let tracker = &Tracker::new(options.progress.as_ref(), passes);
-        let job = Job { subject: self, recipe, threads: options.threads, tracker };
+        let inking =
+            inking::detect(&self.plane.band(self.known as usize..self.plane.rows()), recipe.care);
+        let job = Job { subject: self, inking, recipe, threads: options.threads, tracker };
         Ok(job.run(options.equations)?.streams)
     }
 }
@@ -66,6 +86,8 @@ impl<'a> Subject<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Job<'a> {
     pub subject: Subject<'a>,
+    /// Set if the rows to be coded have two colours.
+    pub inking: Option<Inking>,
     pub recipe: Recipe,
     pub threads: usize,
     pub tracker: &'a Tracker,
@@ -74,13 +96,13 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     /// The best trial, with equations if `search` is set. It is never larger than the bare samples.
     fn run(&self, search: bool) -> Result<Trial> {
-        let none = || Equations::none(self.subject.matrix());
+        let none = || Plan::from(Equations::none(self.subject.matrix()));
         let mut trial = match search {
-            true => self.search()?,
+            true => self.search_all()?,
             false => values::encode(self, none(), self.recipe.values)?,
         };
-        if search && self.recipe.tries_default {
-            let rival = Job { recipe: Recipe::of(Effort::default()), ..*self }.search()?;
+        if search && self.recipe.tries_default && self.inking.is_none() {
+            let rival = Job { recipe: Recipe::of(Effort::default()), ..*self }.search(Vec::new())?;
             trial = std::cmp::min_by_key(trial, rival, Trial::bytes);
         }
         let (layout, cells) = (self.subject.layout, self.subject.matrix().unknown_cells());
@@ -91,13 +113,26 @@ impl Job<'_> {
         Ok(trial)
     }
 
+    /// Searches for equations, and on a two-colour page for glyphs too or instead.
+    fn search_all(&self) -> Result<Trial> {
+        let Some(inking) = self.inking else { return self.search(Vec::new()) };
+        let (page, matrix) = (Page::new(&self.subject.plane, inking.ink)?, self.subject.matrix());
+        let (patches, is_scan) = (page.glyphs(matrix, self.recipe.glyph_passes)?, page.is_scan);
+        drop(page);
+        if is_scan {
+            let plan = Plan { equations: Equations::none(matrix), patches };
+            return values::encode(self, plan, ValueCoding::Ink);
+        }
+        self.search(patches)
+    }
+
     /// Searches without a grid, then with the grids and the weights of the recipe.
-    fn search(&self) -> Result<Trial> {
+    fn search(&self, glyphs: Vec<Patch>) -> Result<Trial> {
         // Rows that repeat at the end need no search, and would mislead the choice of a grid.
         let (top, repeats) = repeats::split_off(&self.subject.plane, self.subject.known as usize);
         if top.rows() == self.subject.known as usize {
             let all = Equations { records: repeats, ..Equations::none(self.subject.matrix()) };
-            return values::encode(self, all, self.recipe.values);
+            return values::encode(self, all.into(), self.recipe.values);
         }
         let survey = Survey::new(top, self.subject.known, self.tracker)?;
         let mut search = Search { job: self, survey, repeats };
@@ -106,7 +141,9 @@ impl Job<'_> {
         if !self.recipe.measured.is_empty() {
             search.survey.measure(self.subject.layout)?;
         }
-        search.try_weights(best, self.recipe.measured)
+        let best = search.try_weights(best, self.recipe.measured)?;
+        let best = search.try_near_copies(best)?;
+        search.try_glyphs(best, glyphs)
     }
 }
 
@@ -138,17 +175,51 @@ impl Search<'_> {
     /// Searches again with the tiles of `best`, once under each of the weights.
     fn try_weights(&self, best: Trial, weights: &[Weights]) -> Result<Trial> {
         let rivals = parallel::map(self.job.threads, weights.to_vec(), |weights| {
-            let (tiles, tuning) = (best.equations.tiles.clone(), self.job.recipe.tuning(weights));
+            let (tiles, tuning) =
+                (best.plan.equations.tiles.clone(), self.job.recipe.tuning(weights));
             self.finish(self.survey.search(tiles, &tuning, 1)?)
         });
         self.cheapest(best, rivals)
     }
 
-    /// Adds the repeated rows to the equations of the top, and codes the whole matrix.
-    fn finish(&self, mut equations: Equations) -> Result<Trial> {
+    fn try_near_copies(&self, best: Trial) -> Result<Trial> {
+        let (Job { subject, recipe, .. }, equations) = (*self.job, &best.plan.equations);
+        if recipe.lookalikes == 0 {
+            return Ok(best);
+        }
+        let found =
+            self.survey.near_copies(equations, &best.streams, subject.hints, recipe.lookalikes)?;
+        if found.saving * MIN_SAVING <= best.bytes() {
+            return Ok(best);
+        }
+        let equations = Equations { records: found.records, ..equations.clone() };
+        let rival =
+            values::encode(self.job, Plan { equations, patches: found.patches }, recipe.values)?;
+        Ok(std::cmp::min_by_key(best, rival, Trial::bytes))
+    }
+
+    /// Lets glyphs stand for the marks of a page, and searches again for what they leave.
+    fn try_glyphs(mut self, best: Trial, patches: Vec<Patch>) -> Result<Trial> {
+        if patches.is_empty() {
+            return Ok(best);
+        }
+        self.survey.discount(&patches)?;
+        let tuning = self.job.recipe.tuning(Weights { time: 0, ..self.job.recipe.weights });
+        let equations = self.with_repeats(self.survey.search(None, &tuning, self.job.threads)?);
+        let rival = values::encode(self.job, Plan { equations, patches }, ValueCoding::Ink)?;
+        Ok(std::cmp::min_by_key(best, rival, Trial::bytes))
+    }
+
+    /// Adds the repeated rows to the equations of the top.
+    fn with_repeats(&self, mut equations: Equations) -> Equations {
         equations.matrix = self.job.subject.matrix();
         equations.records.extend(&self.repeats);
-        values::encode(self.job, equations, self.job.recipe.values)
+        equations
+    }
+
+    /// Codes the whole matrix with these equations of the top.
+    fn finish(&self, equations: Equations) -> Result<Trial> {
+        values::encode(self.job, self.with_repeats(equations).into(), self.job.recipe.values)
     }
 
     fn cheapest(&self, best: Trial, rivals: Vec<Result<Trial>>) -> Result<Trial> {
@@ -159,7 +230,7 @@ impl Search<'_> {
 
     /// A trial's size in bits, with a charge for the time that its free cells take.
     fn score(&self, trial: &Trial) -> u64 {
-        let charge = trial.equations.free() as u64 * self.job.recipe.weights.time as u64;
+        let charge = trial.plan.equations.free() as u64 * self.job.recipe.weights.time as u64;
         8 * trial.bytes() + charge / (TIME_DISCOUNT * BIT as u64)
     }
 }

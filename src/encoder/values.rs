@@ -1,11 +1,12 @@
 //! Chooses how the value stream is coded: by which model, and in how many bands.
 
 use super::description::describe;
-use super::trials::{Job, Trial};
+use super::trials::{Job, Plan, Trial};
 use crate::base::parallel;
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
-use crate::coding::values::{Band, Solved, ValueCoding, stream};
+use crate::coding::near;
+use crate::coding::values::{Band, Description, Solved, ValueCoding, stream};
 use crate::container::Streams;
 use crate::raster::Plane;
 use crate::system::{Record, Size};
@@ -27,6 +28,8 @@ const SURELY_OTHER: usize = 160;
 const ALLOWANCE: u64 = 4;
 /// In the smooth parts of a photograph, the search overrates records of fewer cells than this.
 const SMALL_RECORD: u32 = 96;
+/// With more free cells of two colours than this, no model but that of ink is fast enough.
+const MAX_PATTERN_CELLS: usize = 1 << 19;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
 const BAND_CELLS: usize = 1 << 19;
 /// Bands may cost the equations that cover this fraction of the free cells.
@@ -93,54 +96,63 @@ fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
     })
 }
 
-fn write(
-    job: &Job<'_>,
-    mut equations: Equations,
-    coding: ValueCoding,
-    banded: bool,
-) -> Result<Trial> {
-    let height = if banded { cut_into_bands(&mut equations) } else { None };
+fn write(job: &Job<'_>, mut plan: Plan, coding: ValueCoding, banded: bool) -> Result<Trial> {
+    let Plan { equations, patches } = &mut plan;
+    let height = if banded && patches.is_empty() { cut_into_bands(equations) } else { None };
     let height = height.unwrap_or(job.subject.plane.rows());
-    let mut solved = Solved::new(job.subject.layout, &equations, &[], Solver::Auto)?;
+    let mut solved = Solved::new(job.subject.layout, equations, patches, Solver::Auto)?;
     (solved.rehearsal, solved.tracker) = (job.subject.rehearsal, job.tracker);
-    let bands = parallel::map(job.threads, solved.bands(height)?, |band| {
-        encode_band(&band, coding, job.subject.layout, &job.subject.plane)
+    let bands = parallel::map(job.threads, solved.bands(height)?, |band| match job.inking {
+        Some(inking) if coding == ValueCoding::Ink => band.encode(
+            coding,
+            &Description { inking, ..Description::default() },
+            &job.subject.plane,
+        ),
+        _ => encode_band(&band, coding, job.subject.layout, &job.subject.plane),
     });
     let bands = bands.into_iter().collect::<Result<Vec<_>>>()?;
     drop(solved);
     let values = stream::join(coding, height, &bands)?;
     let streams = Streams {
         equations: equations.encode(job.recipe.equations)?,
-        near_copies: Vec::new(),
+        near_copies: near::encode(patches, equations.matrix)?,
         values,
     };
-    Ok(Trial { equations, streams })
+    Ok(Trial { plan, streams })
 }
 
 /// Writes both streams, with `coding` for the values unless they are a photograph.
-pub(super) fn encode(job: &Job<'_>, equations: Equations, coding: ValueCoding) -> Result<Trial> {
-    let free = equations.free();
+pub(super) fn encode(job: &Job<'_>, plan: Plan, coding: ValueCoding) -> Result<Trial> {
+    let free = plan.equations.free();
     // Known rows may leave no cell free, and a model needs an alphabet.
     let coding = if free == 0 { ValueCoding::Raw } else { coding };
+    if job.inking.is_some() && coding != ValueCoding::Raw {
+        let inked = write(job, plan.clone(), ValueCoding::Ink, false)?;
+        // Trails, which the ink coding lacks, follow patterns such as dithering beyond their records.
+        if matches!(coding, ValueCoding::Ink | ValueCoding::Quick) || free > MAX_PATTERN_CELLS {
+            return Ok(inked);
+        }
+        return Ok(std::cmp::min_by_key(inked, write(job, plan, coding, false)?, Trial::bytes));
+    }
     // The quick model has no faster rival, but gets bands.
     let enough = match coding {
         ValueCoding::Raw => usize::MAX,
         ValueCoding::Quick => 2 * BAND_CELLS,
         _ => MIN_PHOTO_CELLS,
     };
-    let share = if free >= enough { photo_share(job, &equations)? } else { SURELY_OTHER };
+    let share = if free >= enough { photo_share(job, &plan.equations)? } else { SURELY_OTHER };
     if share >= SURELY_OTHER || coding == ValueCoding::Quick {
-        return write(job, equations, coding, share < SURELY_OTHER);
+        return write(job, plan, coding, share < SURELY_OTHER);
     }
-    let mut best = write(job, equations.clone(), ValueCoding::Photo, true)?;
-    let mut fewer = equations.clone();
-    fewer.records.retain(|record| record.rows * record.cols >= SMALL_RECORD);
-    if (equations.records.len() - fewer.records.len()) * 1024 > free {
+    let mut best = write(job, plan.clone(), ValueCoding::Photo, true)?;
+    let mut fewer = plan.clone();
+    fewer.equations.records.retain(|record| record.rows * record.cols >= SMALL_RECORD);
+    if (plan.equations.records.len() - fewer.equations.records.len()) * 1024 > free {
         best =
             std::cmp::min_by_key(best, write(job, fewer, ValueCoding::Photo, true)?, Trial::bytes);
     }
     if coding == ValueCoding::Full || share >= SURELY_PHOTO {
-        let other = write(job, equations, coding, false)?;
+        let other = write(job, plan, coding, false)?;
         if other.bytes() * (100 + ALLOWANCE) < best.bytes() * 100 {
             return Ok(other);
         }

@@ -58,10 +58,13 @@ pub(crate) struct Guides<'a> {
 }
 
 impl<'a> Guides<'a> {
-    pub fn new(patches: &'a [Patch], matrix: Size) -> Result<Self> {
+    /// A walk over the exact copies, and over the `loose` ones too if that is set.
+    pub fn new(patches: &'a [Patch], matrix: Size, loose: bool) -> Result<Self> {
         let mut indices = Vec::new();
         reserve(&mut indices, patches.len())?;
-        indices.extend(copies(patches).map(|(index, _)| index));
+        indices.extend(
+            copies(patches).filter(|(_, it)| loose || it.likeness.exact).map(|(index, _)| index),
+        );
         let recoloured = patches.iter().filter(|patch| patch.likeness.recoloured);
         Ok(Self {
             patches,

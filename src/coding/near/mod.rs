@@ -10,7 +10,7 @@ mod stream;
 
 pub(super) use crossing::Crossing;
 pub(super) use guides::{Guide, Guides};
-pub(crate) use stream::{decode, encode};
+pub(crate) use stream::{MAX_COVER, decode, encode};
 
 use crate::system::{Cell, Size};
 

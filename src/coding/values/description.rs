@@ -1,7 +1,7 @@
 //! How an alphabet is stated at the head of a band.
 
-use super::ByteSummary;
 use super::alphabet::{Alphabet, Channel, Packing};
+use super::{ByteSummary, Inking};
 use crate::entropy::{Coder, Counter, Gamma};
 use crate::{ColorType, Error, Layout, Result};
 
@@ -17,6 +17,8 @@ pub(crate) struct Description {
     pub channels: Vec<Channel>,
     /// All that the quick coding states.
     pub bytes: ByteSummary,
+    /// All that the ink coding states.
+    pub inking: Inking,
 }
 
 impl Description {

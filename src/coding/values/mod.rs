@@ -4,6 +4,7 @@ mod alphabet;
 mod band;
 mod description;
 mod guessed;
+mod ink;
 mod linear;
 mod photo;
 mod pixels;
@@ -13,10 +14,14 @@ mod residual;
 mod scan;
 pub(crate) mod stream;
 
+use std::ops::Range;
+
 pub(crate) use alphabet::{Channel, ColourTable, Packing};
 pub(crate) use band::{Band, Solved};
 pub(crate) use description::{Description, MAX_COLOURS};
 use guessed::GuessedModel;
+use ink::InkModel;
+pub(crate) use ink::{Care, Inking};
 use photo::Photo;
 use pixels::Pixels;
 pub(crate) use quick::ByteSummary;
@@ -38,10 +43,17 @@ pub(crate) enum ValueCoding {
     Photo = 2,
     Light = 3,
     Full = 4,
+    Ink = 7,
 }
 
 /// Predicts and codes one pixel at a time.
 trait ValueModel {
+    /// Whether it wants a [`Guide`] in near copies that are not exact.
+    const TAKES_GUIDES: bool = true;
+
+    /// Moves on to the next row of `plane`, whose earlier rows are all there.
+    fn enter_row(&mut self, _plane: &Plane<'_>, _row: usize) {}
+
     /// Notes that a record starts in this row, in `len` columns from `col` on.
     fn follow(&mut self, _col: usize, _len: usize, _distance: u32) {}
 
@@ -61,10 +73,28 @@ trait ValueModel {
     ) -> u64 {
         self.code(coder, plane, place, actual)
     }
+
+    /// Codes the columns `cols` of the row that begins at number `start`. None has a guide.
+    #[inline(always)]
+    fn code_span<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        pixels: &mut impl Pixels,
+        start: usize,
+        cols: Range<usize>,
+    ) {
+        for col in cols {
+            let (plane, at) = (pixels.plane(), start + col);
+            let actual = if C::DECODES { 0 } else { plane.get(at) };
+            let pixel = self.code(coder, &plane, Place { at, col }, actual);
+            pixels.set(at, pixel);
+        }
+    }
 }
 
 impl ValueCoding {
-    const ALL: [Self; 5] = [Self::Raw, Self::Quick, Self::Photo, Self::Light, Self::Full];
+    const ALL: [Self; 6] =
+        [Self::Raw, Self::Quick, Self::Photo, Self::Light, Self::Full, Self::Ink];
     /// The codings of format version 1 are the first so many.
     const IN_VERSION_1: usize = 5;
 
@@ -83,6 +113,10 @@ impl ValueCoding {
             Self::Quick => {
                 let lanes = Lanes::code(coder, layout, description.bytes);
                 band.scan(&mut Quick::new(lanes, layout, extent)?, coder, pixels)
+            }
+            Self::Ink => {
+                let inking = description.inking.code(coder, layout.bytes_per_pixel())?;
+                band.scan(&mut InkModel::new(inking, band)?, coder, pixels)
             }
             Self::Photo => {
                 let alphabet = band.code_alphabet(coder, description)?;

@@ -9,6 +9,8 @@ pub(super) trait Pixels {
     fn plane(&self) -> Plane<'_>;
     fn add_row(&mut self) {}
     fn set(&mut self, _at: usize, _pixel: u64) {}
+    /// Sets the pixels from number `at` on to what `pixel` makes of each of `cells`.
+    fn set_each(&mut self, _at: usize, _cells: &[u8], _pixel: impl Fn(u8) -> u64) {}
     fn copy(&mut self, _at: usize, _len: usize, _distance: usize) {}
 }
 
@@ -58,6 +60,15 @@ impl Pixels for Sink {
     #[inline(always)]
     fn set(&mut self, at: usize, pixel: u64) {
         self.bytes[at * self.size..][..8].copy_from_slice(&pixel.to_le_bytes());
+    }
+
+    #[inline(always)]
+    fn set_each(&mut self, at: usize, cells: &[u8], pixel: impl Fn(u8) -> u64) {
+        if self.size == 1 {
+            self.bytes[at..].iter_mut().zip(cells).for_each(|(to, &cell)| *to = pixel(cell) as u8);
+        } else {
+            (at..).zip(cells).for_each(|(at, &cell)| self.set(at, pixel(cell)));
+        }
     }
 
     #[inline(always)]

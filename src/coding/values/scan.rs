@@ -12,14 +12,15 @@ use crate::raster::Plane;
 
 impl Band<'_> {
     /// Visits the cells in raster order.
-    pub(super) fn scan<C: Coder>(
+    pub(super) fn scan<C: Coder, M: ValueModel>(
         &self,
-        model: &mut impl ValueModel,
+        model: &mut M,
         coder: &mut C,
         pixels: &mut impl Pixels,
     ) -> Result<()> {
         let (cols, top, records) = (self.cols(), self.rows.start, self.solved.records);
-        let mut guides = Guides::new(self.solved.patches, self.solved.matrix.size)?;
+        let mut guides =
+            Guides::new(self.solved.patches, self.solved.matrix.size, M::TAKES_GUIDES)?;
         if self.known() > 0 {
             (0..top).for_each(|row| guides.enter(row as u32));
             self.rehearse(model, coder, &pixels.plane());
@@ -35,6 +36,7 @@ impl Band<'_> {
             self.count_row()?;
             pixels.add_row();
             guides.enter(row as u32);
+            model.enter_row(&pixels.plane(), row - top + self.known());
             let (start, mut col) = ((row - top + self.known()) * cols, 0);
             let mut runs = runs.next_row().iter();
             loop {
@@ -56,10 +58,10 @@ impl Band<'_> {
     fn rehearse(&self, model: &mut impl ValueModel, coder: &mut impl Coder, plane: &Plane<'_>) {
         let rows = Gamma::new().code(coder, self.solved.rehearsal).min(self.known() as u32);
         let mut meter = Meter::<true>::default();
-        for row in self.known() - rows as usize..self.known() {
-            for col in 0..plane.cols {
-                let at = row * plane.cols + col;
-                model.code(&mut meter, plane, Place { at, col }, plane.get(at));
+        for row in 0..self.known() {
+            model.enter_row(plane, row);
+            if row + rows as usize >= self.known() {
+                model.code_span(&mut meter, &mut { *plane }, row * plane.cols, 0..plane.cols);
             }
         }
     }
@@ -77,16 +79,19 @@ fn code_stretch<C: Coder>(
     cols: Range<usize>,
 ) -> usize {
     let (end, stretch) = guides.stretch(cols.clone());
+    let Some(stretch) = stretch else {
+        model.code_span(coder, pixels, start, cols.start..end);
+        return end;
+    };
     for col in cols.start..end {
         let (plane, at) = (pixels.plane(), start + col);
         let (place, actual) = (Place { at, col }, if C::DECODES { 0 } else { plane.get(at) });
-        let guided = stretch.as_ref().and_then(|it| Some((it, guides.guide(it, &plane, at, col)?)));
-        let pixel = match guided {
+        let pixel = match guides.guide(&stretch, &plane, at, col) {
             None => model.code(coder, &plane, place, actual),
-            Some((stretch, guide)) if stretch.exact && guide.known => guide.pixel,
-            Some((stretch, guide)) => {
+            Some(guide) if stretch.exact && guide.known => guide.pixel,
+            Some(guide) => {
                 let pixel = model.code_guided(coder, &plane, place, &guide, actual);
-                guides.learn(stretch, &guide, pixel, plane.size);
+                guides.learn(&stretch, &guide, pixel, plane.size);
                 pixel
             }
         };

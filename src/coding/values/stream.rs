@@ -41,7 +41,8 @@ pub(crate) fn decode(
     let number = first & !BANDED;
     let count = if version == 1 { ValueCoding::IN_VERSION_1 } else { ValueCoding::ALL.len() };
     let coding = *ValueCoding::ALL[..count]
-        .get(usize::from(number))
+        .iter()
+        .find(|&&coding| coding as u8 == number)
         .ok_or_else(|| Error::Unsupported(format!("value coding {number}")))?;
     let bands = match first & BANDED {
         0 => vec![solved.whole()],

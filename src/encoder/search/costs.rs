@@ -2,7 +2,7 @@
 
 use super::digest::Digest;
 use crate::Result;
-use crate::base::{filled, reserve};
+use crate::base::{Bits, filled, reserve};
 use crate::entropy::{digits, fold};
 use crate::system::{Cell, Size};
 
@@ -53,7 +53,8 @@ impl Costs {
     }
 
     /// Estimates each cell's cost from whether its neighbourhood has been followed by it before.
-    pub fn estimate(digest: &Digest<'_>) -> Result<Self> {
+    /// Cells that are `paid` for in another way cost nothing.
+    pub fn estimate(digest: &Digest<'_>, paid: Option<&Bits>) -> Result<Self> {
         let cols = digest.cols;
         let bits = digits(digest.bytes.len() as u32).saturating_sub(3).clamp(8, 16);
         let mut seen = filled(0u32, 1 << bits)?;
@@ -71,6 +72,7 @@ impl Costs {
                 let (west, north) =
                     (here.simd_eq(west).to_bitmask(), here.simd_eq(north).to_bitmask());
                 let mut busy = !(west & north) & ((1 << 16.min(cols - first)) - 1);
+                busy &= !paid.map_or(0, |paid| paid.window(start) as u32);
                 while busy != 0 {
                     let lane = busy.trailing_zeros() as usize;
                     busy &= busy - 1;

@@ -9,6 +9,7 @@ mod greedy;
 mod grid;
 mod growth;
 mod index;
+mod near;
 mod tuning;
 
 use costs::Costs;
@@ -17,9 +18,10 @@ use index::Index;
 pub(crate) use tuning::{Pace, Tuning, Weights};
 
 use super::description::describe;
-use crate::base::Tracker;
+use crate::base::{Bits, Tracker};
 use crate::coding::Matrix;
 use crate::coding::equations::{Equations, RecordModel, Tiles};
+use crate::coding::near::{Patch, copies};
 use crate::coding::values::{self, ValueCoding};
 use crate::entropy::Meter;
 use crate::raster::Plane;
@@ -38,7 +40,22 @@ pub(crate) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(plane: Plane<'a>, known: u32, tracker: &'a Tracker) -> Result<Self> {
         let digest = Digest::new(plane)?;
-        Ok(Self { costs: Costs::estimate(&digest)?, plane, known, digest, tracker })
+        Ok(Self { costs: Costs::estimate(&digest, None)?, plane, known, digest, tracker })
+    }
+
+    /// Takes the cells of these near copies to cost nothing from now on.
+    pub fn discount(&mut self, patches: &[Patch]) -> Result<()> {
+        let (mut paid, cols) = (Bits::new(self.plane.cells())?, self.plane.cols);
+        for (_, copy) in copies(patches) {
+            for row in copy.at.row as usize..self.plane.rows().min(copy.bottom() as usize) {
+                paid.set(
+                    row * cols + copy.at.col as usize..row * cols + copy.right() as usize,
+                    true,
+                );
+            }
+        }
+        self.costs = Costs::estimate(&self.digest, Some(&paid))?;
+        Ok(())
     }
 
     /// Replaces the estimated costs by those that the value model has when it codes every cell.
