@@ -10,8 +10,10 @@ use crate::entropy::BIT;
 #[derive(Clone, Copy)]
 pub(super) struct Recipe {
     pub equations: EquationCoding,
-    /// It gives way to [`ValueCoding::Photo`] where that is nearly as good.
+    /// It gives way to [`ValueCoding::Smooth`] where that is nearly as good.
     pub values: ValueCoding,
+    /// Whether that coding gives up some bytes for speed.
+    pub hasty: bool,
     /// For matrices of two colours: how the ink coding works, and how often glyphs are sorted.
     pub care: Care,
     pub glyph_passes: usize,
@@ -32,6 +34,7 @@ pub(super) struct Recipe {
 const EFFORT_1: Recipe = Recipe {
     equations: EquationCoding::Quick,
     values: ValueCoding::Quick,
+    hasty: true,
     care: Care::Counted,
     glyph_passes: 0,
     lookalikes: 0,
@@ -46,6 +49,7 @@ const EFFORT_2: Recipe = Recipe { pace: Pace::QUICK, ..EFFORT_1 };
 const EFFORT_3: Recipe = Recipe {
     equations: EquationCoding::Light,
     values: ValueCoding::Light,
+    hasty: false,
     care: Care::Voted,
     glyph_passes: 1,
     weights: Weights { value: 16, time: 40 },

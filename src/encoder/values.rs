@@ -6,28 +6,30 @@ use crate::base::parallel;
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
 use crate::coding::near;
-use crate::coding::values::{Band, Description, Solved, ValueCoding, stream};
+use crate::coding::values::{Band, Description, Solved, ValueCoding, smooth, stream};
 use crate::container::Streams;
 use crate::raster::Plane;
 use crate::system::{Record, Size};
-use crate::{Layout, Result, Solver};
+use crate::{Result, Solver};
 
-/// With fewer free cells than this, the time that the photo model saves does not matter.
+/// With fewer free cells than this, the time that a photograph's coding saves does not matter.
 const MIN_PHOTO_CELLS: usize = 1 << 15;
 /// Free cells that are the minority, and come in shorter spans than this, are no photograph.
 const MIN_PHOTO_SPAN: usize = 24;
-/// The sample that the two models compete on: this many patches of this many cells and columns.
+/// The sample that the two codings compete on: this many patches of this many cells and columns.
 const PATCHES: usize = 6;
 const PATCH_CELLS: usize = 2048;
 const PATCH_COLS: usize = 96;
-/// The photo model's size on the sample, in percent of the light model's: below the first figure the
-/// light model is not tried on the whole image, and from the second on the photo model is not.
-const SURELY_PHOTO: usize = 102;
-const SURELY_OTHER: usize = 160;
-/// The photo model is faster, and wins unless it is this many percent larger.
+/// The size of a photograph's coding on the sample, in percent of its rival's: below the first
+/// figure the rival is not tried on the whole image, and from the second on that coding is not.
+const SURELY_PHOTO: usize = 110;
+const SURELY_OTHER: usize = 140;
+/// A photograph's coding is faster, and wins unless it is this many percent larger.
 const ALLOWANCE: u64 = 4;
-/// In the smooth parts of a photograph, the search overrates records of fewer cells than this.
-const SMALL_RECORD: u32 = 96;
+/// In a photograph, records of fewer cells than this cost the cells around them more than they save.
+const SMALL_RECORD: u64 = 256;
+/// From one copied cell in so many free ones on, records matter to the choice.
+const MANY_RECORDS: u64 = 4;
 /// With more free cells of two colours than this, no model but that of ink is fast enough.
 const MAX_PATTERN_CELLS: usize = 1 << 19;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
@@ -37,22 +39,39 @@ const BAND_SACRIFICE: usize = 400;
 
 /// Codes one band of a matrix.
 fn encode_band(
+    job: &Job<'_>,
     band: &Band<'_>,
     coding: ValueCoding,
-    layout: &Layout,
     matrix: &Plane<'_>,
 ) -> Result<Vec<u8>> {
     let free = band.free_spans().flatten().map(|at| matrix.get(at));
-    band.encode(coding, &describe(coding, layout, free), matrix)
+    let description = describe(coding, job.subject.layout, free);
+    band.encode(coding, &Description { hasty: job.recipe.hasty, ..description }, matrix)
 }
 
-/// The photo model's size in percent of the light model's, on patches around some free cells.
-fn photo_share(job: &Job<'_>, equations: &Equations) -> Result<usize> {
+/// The coding for the matrix if it is a photograph, unless that is too slow for the recipe.
+fn photo_coding(job: &Job<'_>) -> Option<ValueCoding> {
+    match smooth::suits(job.subject.layout, job.subject.matrix().size) {
+        true => Some(ValueCoding::Smooth),
+        false => (!job.recipe.hasty).then_some(ValueCoding::Photo),
+    }
+}
+
+/// The size in the `photo` coding in percent of that in the `other`, on patches around free cells.
+fn photo_share(
+    job: &Job<'_>,
+    equations: &Equations,
+    photo: ValueCoding,
+    other: ValueCoding,
+) -> Result<usize> {
     let (plane, rows, free) = (&job.subject.plane, job.subject.plane.rows(), equations.free());
+    let minority = 2 * (free as u64) < equations.matrix.unknown_cells();
+    if free < MIN_PHOTO_CELLS || minority && job.recipe.hasty {
+        return Ok(SURELY_OTHER);
+    }
     let solved = Solved::new(job.subject.layout, equations, &[], Solver::Auto)?;
     let whole = solved.whole();
-    let spans = whole.free_spans().count();
-    if 2 * free < plane.cells() && spans * MIN_PHOTO_SPAN.min(plane.cols) > free {
+    if minority && whole.free_spans().count() * MIN_PHOTO_SPAN.min(plane.cols) > free {
         return Ok(SURELY_OTHER);
     }
     let cols = PATCH_COLS.min(plane.cols);
@@ -69,10 +88,8 @@ fn photo_share(job: &Job<'_>, equations: &Equations) -> Result<usize> {
     let sample = Plane { bytes: &bytes, cols, ..*plane };
     let none = Equations::none(Matrix::new(Size::of(sample.rows(), cols)));
     let solved = Solved::new(job.subject.layout, &none, &[], Solver::Auto)?;
-    let size = |coding| {
-        encode_band(&solved.whole(), coding, job.subject.layout, &sample).map(|band| band.len() + 1)
-    };
-    Ok(size(ValueCoding::Photo)? * 100 / size(ValueCoding::Light)?)
+    let size = |coding| encode_band(job, &solved.whole(), coding, &sample).map(|it| it.len() + 1);
+    Ok(size(photo)? * 100 / size(other)?)
 }
 
 /// The rows of a band, if a photograph is large enough for bands and few equations join them.
@@ -83,7 +100,8 @@ fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
     if count < 2 || equations.tiles.is_some() || equations.matrix.known > 0 {
         return None;
     }
-    let band_rows = rows.div_ceil(count);
+    // An even number keeps two threads busy to the end.
+    let band_rows = rows.div_ceil(count / 2 * 2);
     let band = |row: u32| row as usize / band_rows;
     let (kept, dropped): (Vec<Record>, Vec<Record>) = equations
         .records
@@ -108,7 +126,7 @@ fn write(job: &Job<'_>, mut plan: Plan, coding: ValueCoding, banded: bool) -> Re
             &Description { inking, ..Description::default() },
             &job.subject.plane,
         ),
-        _ => encode_band(&band, coding, job.subject.layout, &job.subject.plane),
+        _ => encode_band(job, &band, coding, &job.subject.plane),
     });
     let bands = bands.into_iter().collect::<Result<Vec<_>>>()?;
     drop(solved);
@@ -134,24 +152,23 @@ pub(super) fn encode(job: &Job<'_>, plan: Plan, coding: ValueCoding) -> Result<T
         }
         return Ok(std::cmp::min_by_key(inked, write(job, plan, coding, false)?, Trial::bytes));
     }
-    // The quick model has no faster rival, but gets bands.
-    let enough = match coding {
-        ValueCoding::Raw => usize::MAX,
-        ValueCoding::Quick => 2 * BAND_CELLS,
-        _ => MIN_PHOTO_CELLS,
+    let Some(photo) =
+        photo_coding(job).filter(|_| coding != ValueCoding::Raw && plan.patches.is_empty())
+    else {
+        return write(job, plan, coding, false);
     };
-    let share = if free >= enough { photo_share(job, &plan.equations)? } else { SURELY_OTHER };
-    if share >= SURELY_OTHER || coding == ValueCoding::Quick {
-        return write(job, plan, coding, share < SURELY_OTHER);
+    let share = photo_share(job, &plan.equations, photo, coding)?;
+    // A hasty recipe goes by the sample alone.
+    if share >= if job.recipe.hasty { SURELY_PHOTO } else { SURELY_OTHER } {
+        return write(job, plan, coding, false);
     }
-    let mut best = write(job, plan.clone(), ValueCoding::Photo, true)?;
+    // The sample has no records, so it says little about a matrix that has many.
+    let many_records =
+        (plan.equations.matrix.unknown_cells() - free as u64) * MANY_RECORDS > free as u64;
     let mut fewer = plan.clone();
-    fewer.equations.records.retain(|record| record.rows * record.cols >= SMALL_RECORD);
-    if (plan.equations.records.len() - fewer.equations.records.len()) * 1024 > free {
-        best =
-            std::cmp::min_by_key(best, write(job, fewer, ValueCoding::Photo, true)?, Trial::bytes);
-    }
-    if coding == ValueCoding::Full || share >= SURELY_PHOTO {
+    fewer.equations.records.retain(|record| many_records || record.area() >= SMALL_RECORD);
+    let best = write(job, fewer, photo, true)?;
+    if share >= SURELY_PHOTO || many_records {
         let other = write(job, plan, coding, false)?;
         if other.bytes() * (100 + ALLOWANCE) < best.bytes() * 100 {
             return Ok(other);

@@ -38,6 +38,25 @@ pub(crate) trait Coder {
         value
     }
 
+    /// Codes eight numbers as [`raw`](Self::raw) does, each in so many bits, at most 7. A decoder
+    /// leaves it to the caller to clear the bits above those, which one vector operation can do.
+    #[inline(always)]
+    fn eight_raw(&mut self, values: [i16; 8], counts: [i16; 8]) -> [i16; 8] {
+        for (value, count) in values.into_iter().zip(counts) {
+            self.raw(value as u32, count as u32);
+        }
+        values
+    }
+
+    /// Codes eight numbers as [`unary`](Self::unary) does.
+    #[inline(always)]
+    fn eight_unary(&mut self, values: [i16; 8], max: u32) -> [i16; 8] {
+        for value in values {
+            self.unary(value as u32, max);
+        }
+        values
+    }
+
     /// Fails once a decoder has run out of bytes.
     fn check(&self) -> Result<()> {
         Ok(())

@@ -10,6 +10,7 @@ mod hash;
 pub(crate) mod logistic;
 pub(crate) mod net;
 mod range;
+mod tally;
 mod votes;
 
 pub(crate) use coder::{BIT, Coder, Meter};
@@ -18,4 +19,5 @@ pub(crate) use distribution::Distribution;
 pub(crate) use gamma::Gamma;
 pub(crate) use hash::{Context, check, digits, fold, hash};
 pub(crate) use range::{Decoder, Encoder};
+pub(crate) use tally::Tally;
 pub(crate) use votes::Votes;

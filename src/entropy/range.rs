@@ -142,13 +142,13 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// At least 16 of the next raw bits, the first lowest.
+    /// At least 57 of the next raw bits, the first lowest.
     #[inline(always)]
-    fn peek(&self) -> u32 {
+    fn peek(&self) -> u64 {
         let left = &self.bytes[..self.bytes.len().saturating_sub(self.raw_taken / 8)];
         let word = match left.last_chunk() {
-            Some(&word) => u32::from_be_bytes(word),
-            None => left.iter().fold(0, |word, &byte| word << 8 | u32::from(byte)),
+            Some(&word) => u64::from_be_bytes(word),
+            None => short_word(left),
         };
         word >> (self.raw_taken % 8)
     }
@@ -166,6 +166,13 @@ impl<'a> Decoder<'a> {
         }
         self.check()
     }
+}
+
+/// Fewer than eight bytes as a number, highest first.
+#[cold]
+#[inline(never)]
+fn short_word(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 impl Coder for Decoder<'_> {
@@ -193,7 +200,7 @@ impl Coder for Decoder<'_> {
 
     #[inline(always)]
     fn raw(&mut self, _: u32, count: u32) -> u32 {
-        let value = self.peek() & ((1 << count) - 1);
+        let value = self.peek() as u32 & ((1 << count) - 1);
         self.raw_taken += count as usize;
         value
     }
@@ -203,6 +210,35 @@ impl Coder for Decoder<'_> {
         let value = (self.peek() | 1 << max).trailing_zeros();
         self.raw_taken += max.min(value + 1) as usize;
         value
+    }
+
+    /// One load holds them all.
+    #[inline(always)]
+    fn eight_raw(&mut self, mut values: [i16; 8], counts: [i16; 8]) -> [i16; 8] {
+        let (bits, mut taken) = (self.peek(), 0);
+        for (value, &count) in values.iter_mut().zip(&counts) {
+            *value = (bits >> taken) as i16;
+            taken += u32::from(count as u16);
+        }
+        self.raw_taken += taken as usize;
+        values
+    }
+
+    /// They end at the lowest eight ones of a load, unless one of them is too long for that.
+    #[inline(always)]
+    fn eight_unary(&mut self, mut values: [i16; 8], max: u32) -> [i16; 8] {
+        let (mut bits, mut taken, mut all) = (self.peek(), 0, 0);
+        for value in &mut values {
+            let end = bits.trailing_zeros();
+            *value = end.wrapping_sub(taken) as i16;
+            (bits, taken, all) = (bits & bits.wrapping_sub(1), end + 1, all | *value as u32);
+        }
+        if taken > 64 || all >= max {
+            std::hint::cold_path();
+            return values.map(|_| self.unary(0, max) as i16);
+        }
+        self.raw_taken += taken as usize;
+        values
     }
 
     #[inline(always)]
@@ -227,7 +263,11 @@ mod tests {
         let step = |index| {
             let random = (fold(fold(0, seed), index).wrapping_mul(index | 1) >> 32) as u32;
             let p = [1, ONE - 1, (random >> 8) % (ONE - 1) + 1][index as usize % 3];
-            match random % 7 {
+            let eight = |limit: u32| std::array::from_fn(|at| ((random >> at) % limit) as i16);
+            let digest = |all: [i16; 8]| all.into_iter().fold(0, |sum, one| 7 * sum + one as u32);
+            match random % 9 {
+                7 => digest(coder.eight_raw(eight(8), [3, 7, 4, 7, 7, 5, 7, 7]).map(|low| low & 7)),
+                8 => digest(coder.eight_unary(eight(1 + (random >> 9) % 17), 16)),
                 0 => coder.symbol((random >> 28) as usize, &starts) as u32,
                 1 => coder.raw(random >> 21, 11),
                 2 => coder.unary((random >> 8) % 11, 10),

@@ -29,7 +29,7 @@ mod lemma_tests;
 mod tests;
 
 pub use components::Components;
-pub(crate) use components::Run;
+pub(crate) use components::{RowRuns, Run};
 pub(crate) use counting_sort::sorted_by_key;
 
 use crate::Result;

@@ -180,6 +180,16 @@ impl Alphabet {
         [byte(a), byte(b), byte(c), byte(d)]
     }
 
+    /// The bits that are set in every pixel.
+    pub fn constant(&self) -> u64 {
+        self.constant
+    }
+
+    /// The bits that each value of a part adds to those.
+    pub fn bits(&self, part: usize) -> &[u64] {
+        &self.parts[part].pixels
+    }
+
     /// The parts of the first `COUNT` pixels.
     #[inline(always)]
     pub fn split_all<const COUNT: usize>(&self, pixels: &[u64]) -> [Parts; COUNT] {

@@ -19,6 +19,8 @@ pub(crate) struct Description {
     pub bytes: ByteSummary,
     /// All that the ink coding states.
     pub inking: Inking,
+    /// Whether the smooth coding gives up some bytes for speed.
+    pub hasty: bool,
 }
 
 impl Description {

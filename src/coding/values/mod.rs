@@ -12,7 +12,10 @@ mod quick;
 mod raw;
 mod residual;
 mod scan;
+pub(crate) mod smooth;
 pub(crate) mod stream;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
@@ -43,6 +46,7 @@ pub(crate) enum ValueCoding {
     Photo = 2,
     Light = 3,
     Full = 4,
+    Smooth = 5,
     Ink = 7,
 }
 
@@ -93,8 +97,8 @@ trait ValueModel {
 }
 
 impl ValueCoding {
-    const ALL: [Self; 6] =
-        [Self::Raw, Self::Quick, Self::Photo, Self::Light, Self::Full, Self::Ink];
+    const ALL: [Self; 7] =
+        [Self::Raw, Self::Quick, Self::Photo, Self::Light, Self::Full, Self::Smooth, Self::Ink];
     /// The codings of format version 1 are the first so many.
     const IN_VERSION_1: usize = 5;
 
@@ -122,6 +126,7 @@ impl ValueCoding {
                 let alphabet = band.code_alphabet(coder, description)?;
                 band.scan(&mut Photo::new(&alphabet, extent.cols)?, coder, pixels)
             }
+            Self::Smooth => smooth::code(coder, band, description, pixels),
             Self::Light | Self::Full => {
                 let alphabet = band.code_alphabet(coder, description)?;
                 band.scan(&mut GuessedModel::new(strength, &alphabet, extent)?, coder, pixels)

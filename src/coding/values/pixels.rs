@@ -11,6 +11,7 @@ pub(super) trait Pixels {
     fn set(&mut self, _at: usize, _pixel: u64) {}
     /// Sets the pixels from number `at` on to what `pixel` makes of each of `cells`.
     fn set_each(&mut self, _at: usize, _cells: &[u8], _pixel: impl Fn(u8) -> u64) {}
+    fn set_all(&mut self, _at: usize, _pixels: impl Iterator<Item = u64>) {}
     fn copy(&mut self, _at: usize, _len: usize, _distance: usize) {}
 }
 
@@ -55,7 +56,7 @@ impl Pixels for Sink {
         self.bytes.resize(self.bytes.len() + self.cols * self.size, 0);
     }
 
-    // Both write whole words, past the pixels' end: later pixels overwrite the excess.
+    // These write whole words, past the pixels' end: later pixels overwrite the excess.
 
     #[inline(always)]
     fn set(&mut self, at: usize, pixel: u64) {
@@ -68,6 +69,14 @@ impl Pixels for Sink {
             self.bytes[at..].iter_mut().zip(cells).for_each(|(to, &cell)| *to = pixel(cell) as u8);
         } else {
             (at..).zip(cells).for_each(|(at, &cell)| self.set(at, pixel(cell)));
+        }
+    }
+
+    #[inline(always)]
+    fn set_all(&mut self, at: usize, pixels: impl Iterator<Item = u64>) {
+        let (bytes, size) = (&mut self.bytes[at * self.size..], self.size);
+        for (index, pixel) in pixels.enumerate() {
+            bytes[index * size..index * size + 8].copy_from_slice(&pixel.to_le_bytes());
         }
     }
 
