@@ -35,6 +35,12 @@ impl fmt::Display for Limit {
 pub struct Limits {
     /// Pixels in all frames together. The default is 2^29, twice 16,384 x 16,384.
     pub max_pixels: u64,
+    /// Pixels in all frames together, where frames pass one by one and are never all in memory.
+    /// The default is 2^35: 27 minutes of 1920 x 1080 at 10 frames a second.
+    ///
+    /// It applies only while [`max_pixels`](Self::max_pixels) has its default, which then bounds
+    /// what is held at once. Any other `max_pixels` counts all frames, streamed or not.
+    pub max_streamed_pixels: u64,
     /// Equations in the system. The default is 2^29.
     pub max_equations: u64,
     /// Frames in an animation. The default is 100,000.
@@ -47,6 +53,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             max_pixels: 1 << 29,
+            max_streamed_pixels: 1 << 35,
             max_equations: 1 << 29,
             max_frames: 100_000,
             max_metadata_bytes: 32 << 20,
@@ -55,6 +62,14 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// Fails if so many frames of `pixels` each may not pass one by one.
+    pub(crate) fn check_streamed(&self, pixels: u64, frames: u64) -> Result<()> {
+        self.check(Limit::Frames, frames)?;
+        let chosen = self.max_pixels != Self::default().max_pixels;
+        let max_pixels = if chosen { self.max_pixels } else { self.max_streamed_pixels };
+        Self { max_pixels, ..*self }.check(Limit::Pixels, pixels.saturating_mul(frames))
+    }
+
     /// Fails if `given` is more than `limit` allows.
     pub(crate) fn check(&self, limit: Limit, given: u64) -> Result<()> {
         let max = match limit {

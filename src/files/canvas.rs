@@ -1,11 +1,17 @@
 //! Turns the partial frames of GIF, APNG and WebP into the whole pictures that a viewer shows.
+//!
+//! Only the pixels that a frame or its disposal changes are converted to the picture's samples, so
+//! the time follows the size of the frames, not that of the screen.
 
-use std::collections::HashMap;
+use std::ops::Range;
 
-use super::Import;
+use rustc_hash::FxHashMap;
+
+use super::Format;
+use super::film::Patch;
 use super::pixels::{self, Color, OPAQUE};
 use crate::base::{filled, reserve};
-use crate::{ColorType, Image, Layout, Result};
+use crate::{ColorType, Layout, Result};
 
 /// What becomes of a frame's rectangle before the next frame is drawn.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -27,7 +33,7 @@ pub(super) struct Placement {
 }
 
 /// A colour, and the palette index that it came from, which tells duplicate entries apart.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Pixel {
     color: Color,
     index: u8,
@@ -35,29 +41,54 @@ struct Pixel {
 
 const BLANK: Pixel = Pixel { color: [0; 4], index: 0 };
 
-/// The screen that frames are drawn on, and every picture that it has shown.
+/// The screen that frames are drawn on, and the picture that it last showed.
 ///
-/// The pictures stay in the file's own colour type for as long as that can hold them.
+/// The picture stays in the file's own colour type for as long as that can hold all pictures.
 pub(super) struct Canvas {
     layout: Layout,
-    /// The colour type, depth and palette size before any picture needed more.
-    original: (ColorType, u8, usize),
+    format: Format,
     screen: Vec<Pixel>,
     /// Whether there is anything on the screen to blend with.
     drawn: bool,
-    pictures: Vec<u8>,
+    picture: Vec<u8>,
+    /// The spans of the screen that may differ from the picture.
+    stale: Vec<Range<usize>>,
+    /// Whether any picture in indices had a pixel that is not opaque.
+    showed_alpha: bool,
 }
 
 impl Canvas {
     /// A transparent screen. The layout's size must have been admitted.
-    pub fn new(layout: Layout) -> Result<Self> {
+    pub fn new(layout: Layout, format: Format) -> Result<Self> {
         let screen = filled(BLANK, layout.width as usize * layout.height as usize)?;
-        let original = (layout.color, layout.depth, layout.palette.len());
-        Ok(Self { layout, original, screen, drawn: false, pictures: Vec::new() })
+        let (picture, stale) = (Vec::new(), Vec::new());
+        let mut canvas =
+            Self { layout, format, screen, drawn: false, picture, stale, showed_alpha: false };
+        canvas.forget_picture()?;
+        Ok(canvas)
     }
 
-    /// Draws a frame, which must lie inside the screen, and records the picture.
-    pub fn draw(&mut self, frame: &Layout, samples: &[u8], place: Placement) -> Result<()> {
+    pub fn picture(&self) -> &[u8] {
+        &self.picture
+    }
+
+    /// The layout that holds every picture so far.
+    pub fn into_layout(self) -> Layout {
+        self.layout
+    }
+
+    pub fn holds_any_color(&self) -> bool {
+        pixels::has_alpha(self.layout.color)
+    }
+
+    pub fn has_pixels_of(&self, other: &Layout) -> bool {
+        let own = &self.layout;
+        (own.color, own.depth, &own.palette) == (other.color, other.depth, &other.palette)
+    }
+
+    /// Draws a frame, which must lie inside the screen, and updates the picture.
+    pub fn draw(&mut self, patch: &Patch) -> Result<()> {
+        let Patch { layout: frame, place, .. } = patch;
         let (stride, width) = (self.layout.width as usize, frame.width as usize);
         let rows = (place.top..place.top + frame.height)
             .map(|y| y as usize * stride + place.left as usize)
@@ -67,21 +98,17 @@ impl Canvas {
             reserve(&mut saved, width * frame.height as usize)?;
             rows.clone().for_each(|row| saved.extend_from_slice(&self.screen[row]));
         }
-        let blend = place.blend && self.drawn;
-        let mut source = samples.chunks_exact(frame.bytes_per_pixel());
-        for row in rows.clone() {
-            for (below, pixel) in self.screen[row].iter_mut().zip(&mut source) {
-                let above = Pixel { color: pixels::color(frame, pixel), index: pixel[0] };
-                *below = if blend { over(above, *below, frame.depth) } else { above };
-            }
-        }
+        self.paint(patch, rows.clone());
         self.record()?;
         for (y, row) in rows.enumerate() {
             match place.disposal {
-                Disposal::Keep => {}
-                Disposal::Clear => self.screen[row].fill(BLANK),
-                Disposal::Restore => self.screen[row].copy_from_slice(&saved[y * width..][..width]),
+                Disposal::Keep => break,
+                Disposal::Clear => self.screen[row.clone()].fill(BLANK),
+                Disposal::Restore => {
+                    self.screen[row.clone()].copy_from_slice(&saved[y * width..][..width]);
+                }
             }
+            self.stale.push(row);
         }
         let whole = (frame.width, frame.height) == (self.layout.width, self.layout.height);
         self.drawn = match place.disposal {
@@ -92,52 +119,78 @@ impl Canvas {
         Ok(())
     }
 
-    /// The recorded pictures as one image.
-    pub fn finish(mut self, import: &mut Import) -> Result<Image> {
-        let (color, depth, entries) = self.original;
-        if color == ColorType::Indexed && self.layout.color != color {
-            import.notice("the frames need more than 256 palette entries, so colours are stored");
-            if self.pictures.chunks_exact(4).all(|pixel| pixel[3] == 255) {
-                self.convert(ColorType::Rgb)?;
+    fn paint(&mut self, patch: &Patch, rows: impl Iterator<Item = Range<usize>>) {
+        let (frame, size) = (&patch.layout, patch.layout.bytes_per_pixel());
+        let blend = patch.place.blend && self.drawn;
+        let entries: Vec<Pixel> = match frame.color {
+            ColorType::Indexed => (0..=255).map(|index| self.entry(frame, index)).collect(),
+            _ => Vec::new(),
+        };
+        // Some writers store every frame whole. A row that the picture has already changes nothing.
+        let comparable = self.stale.is_empty()
+            && entries.is_empty()
+            && !(blend && pixels::has_alpha(frame.color))
+            && (frame.color, frame.depth) == (self.layout.color, self.layout.depth);
+        let lines = patch.samples.chunks_exact((frame.width as usize * size).max(1));
+        for (row, line) in rows.zip(lines) {
+            if comparable && self.picture[row.start * size..row.end * size] == *line {
+                continue;
             }
+            let mut changed = row.end..row.start;
+            for (at, pixel) in row.zip(line.chunks_exact(size)) {
+                let direct = || Pixel { color: pixels::color(frame, pixel), index: 0 };
+                let above = entries.get(usize::from(pixel[0])).copied().unwrap_or_else(direct);
+                let below = self.screen[at];
+                let shown = if blend { over(above, below, frame.depth) } else { above };
+                if shown != below {
+                    self.screen[at] = shown;
+                    changed = changed.start.min(at)..at + 1;
+                }
+            }
+            self.stale.extend(Some(changed).filter(|span| !span.is_empty()));
         }
-        if (color, depth) != (self.layout.color, self.layout.depth) {
-            import.discard(b"bKGD");
-            import.discard(b"sBIT");
-        }
-        if entries != self.layout.palette.len() {
-            import.discard(b"hIST");
-        }
-        import.finish(self.layout, self.pictures)
     }
 
+    /// A frame's pixel of this index.
+    fn entry(&self, frame: &Layout, index: u8) -> Pixel {
+        let color = pixels::color(frame, &[index]);
+        // A GIF's transparent entry has no colour of its own, and each table may give another.
+        let blank = self.format == Format::Gif && self.layout.color != ColorType::Indexed;
+        if blank && color[3] == 0 { BLANK } else { Pixel { color, index } }
+    }
+
+    /// Brings the picture up to date, in a wider layout if need be.
     fn record(&mut self) -> Result<()> {
-        let start = self.pictures.len();
+        // New palette entries come in raster order.
+        self.stale.sort_by_key(|span| span.start);
         loop {
-            reserve(&mut self.pictures, self.screen.len() * self.layout.bytes_per_pixel())?;
             let recorded = match self.layout.color {
                 ColorType::Indexed => self.record_indices(),
                 _ => self.record_colors(),
             };
             if recorded.is_some() {
+                self.stale.clear();
                 return Ok(());
             }
-            self.pictures.truncate(start);
-            let gray = self.layout.color == ColorType::Gray;
-            self.convert(if gray { ColorType::GrayAlpha } else { ColorType::Rgba })?;
+            self.widen()?;
         }
     }
 
     /// Fails if the screen needs an alpha channel that the layout lacks.
     fn record_colors(&mut self) -> Option<()> {
         let Layout { color: to, depth, .. } = self.layout;
-        let has_alpha = pixels::has_alpha(to);
+        let (has_alpha, size) = (pixels::has_alpha(to), self.layout.bytes_per_pixel());
         let key: Option<Color> = self.layout.transparent.as_ref().map(|key| {
             std::array::from_fn(|channel| key[channel % key.len()] * pixels::step(depth))
         });
-        for &Pixel { color, .. } in &self.screen {
-            let color = if has_alpha || color[3] == OPAQUE { color } else { key? };
-            pixels::push(&mut self.pictures, color, to, depth);
+        let mut samples = Vec::new();
+        for span in &self.stale {
+            samples.clear();
+            for &Pixel { color, .. } in &self.screen[span.clone()] {
+                let color = if has_alpha || color[3] == OPAQUE { color } else { key? };
+                pixels::push(&mut samples, color, to, depth);
+            }
+            self.picture[span.start * size..span.end * size].copy_from_slice(&samples);
         }
         Some(())
     }
@@ -145,11 +198,13 @@ impl Canvas {
     /// Adds new colours to the end of the palette, and fails if there is no room.
     fn record_indices(&mut self) -> Option<()> {
         let palette = &mut self.layout.palette;
-        let mut moved = HashMap::new();
-        for &Pixel { color, index } in &self.screen {
+        let mut moved = FxHashMap::default();
+        for at in self.stale.iter().cloned().flatten() {
+            let Pixel { color, index } = self.screen[at];
             let entry = color.map(|sample| (sample >> 8) as u8);
+            self.showed_alpha |= entry[3] != 255;
             if palette.get(usize::from(index)) == Some(&entry) {
-                self.pictures.push(index);
+                self.picture[at] = index;
                 continue;
             }
             let index = *moved.entry(entry).or_insert_with(|| {
@@ -159,24 +214,36 @@ impl Canvas {
                     palette.len() - 1
                 })
             });
-            self.pictures.push(u8::try_from(index).ok()?);
+            self.picture[at] = u8::try_from(index).ok()?;
         }
         self.layout.depth = self.layout.depth.max(pixels::index_depth(palette.len()));
         Some(())
     }
 
-    fn convert(&mut self, to: ColorType) -> Result<()> {
-        let depth = self.layout.depth.max(8);
-        self.pictures = pixels::convert(&self.layout, &self.pictures, to, depth)?.into_owned();
-        if self.layout.color == ColorType::Indexed {
-            self.layout.palette.clear();
+    fn widen(&mut self) -> Result<()> {
+        let layout = &mut self.layout;
+        if layout.color == ColorType::Indexed {
+            layout.palette.clear();
         }
-        (self.layout.color, self.layout.depth, self.layout.transparent) = (to, depth, None);
+        layout.color = match layout.color {
+            ColorType::Gray => ColorType::GrayAlpha,
+            ColorType::Indexed if !self.showed_alpha => ColorType::Rgb,
+            _ => ColorType::Rgba,
+        };
+        (layout.depth, layout.transparent) = (layout.depth.max(8), None);
+        self.forget_picture()
+    }
+
+    fn forget_picture(&mut self) -> Result<()> {
+        self.picture = filled(0, self.screen.len().saturating_mul(self.layout.bytes_per_pixel()))?;
+        let width = self.layout.width as usize;
+        self.stale = (0..self.screen.len()).step_by(width).map(|at| at..at + width).collect();
         Ok(())
     }
 }
 
 /// Alpha compositing as APNG and WebP define it, rounded to the nearest sample of `depth` bits.
+#[inline]
 fn over(above: Pixel, below: Pixel, depth: u8) -> Pixel {
     match (above.color[3], below.color[3]) {
         (0, _) => below,

@@ -8,7 +8,7 @@ use image::ImageEncoder;
 
 use super::pixels::{self, OPAQUE, has_alpha};
 use super::{Format, metadata};
-use crate::{ColorType, Image, Layout, MetadataChunk, Result};
+use crate::{ColorType, Layout, MetadataChunk, Result};
 
 /// The state of writing one file.
 pub(super) struct Export<'a> {
@@ -22,11 +22,11 @@ pub(super) struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// Fails if the format cannot hold the image's frames.
-    pub fn new(image: &'a Image, format: Format) -> Result<Self> {
-        let (layout, samples) = (image.layout(), image.samples());
+    /// Fails if the format cannot hold the image's frames. The formats that can are given a
+    /// [`Reel`](super::reel::Reel), and no `samples`.
+    pub fn new(layout: &'a Layout, samples: &'a [u8], format: Format) -> Result<Self> {
         if format != Format::Png && layout.frames() > 1 {
-            if !matches!(format, Format::Gif | Format::WebP) {
+            if !format.is_animated() {
                 let frames = layout.frames();
                 return Err(format.would_lose(format_args!("all but one of {frames} frames")));
             }

@@ -84,6 +84,16 @@ impl Format {
         })
     }
 
+    /// Whether one file can hold an animation.
+    pub fn is_animated(self) -> bool {
+        matches!(self, Self::Png | Self::Gif | Self::WebP)
+    }
+
+    /// Whether this is a Netpbm format, whose images can follow each other in a stream.
+    pub fn is_netpbm(self) -> bool {
+        matches!(self, Self::Pam | Self::Pbm | Self::Pgm | Self::Ppm | Self::Pnm)
+    }
+
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Png => "PNG",

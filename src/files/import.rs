@@ -10,6 +10,8 @@ use crate::{ColorType, Error, Image, Layout, Limit, Limits, MetadataChunk, Resul
 pub(super) struct Import<'a> {
     pub format: Format,
     limits: &'a Limits,
+    /// Whether the frames of an animation are given one by one, and never all held.
+    pub streams: bool,
     metadata: Vec<MetadataChunk>,
     metadata_bytes: u64,
     /// The data of the metadata that may only come once, by what it is.
@@ -20,7 +22,7 @@ pub(super) struct Import<'a> {
 impl<'a> Import<'a> {
     pub fn new(format: Format, limits: &'a Limits) -> Self {
         let (metadata, firsts, notices) = (Vec::new(), HashMap::new(), Vec::new());
-        Self { format, limits, metadata, metadata_bytes: 0, firsts, notices }
+        Self { format, limits, streams: false, metadata, metadata_bytes: 0, firsts, notices }
     }
 
     /// Checks a size that the file claims. Call it before allocating for that size.
@@ -35,6 +37,15 @@ impl<'a> Import<'a> {
             return Err(Error::CannotKeep(format!("more than {} pixels", u32::MAX)));
         }
         Ok(())
+    }
+
+    /// As [`admit`](Self::admit), for frames that are decoded one by one.
+    pub fn admit_frames(&self, width: u32, height: u32, frames: usize) -> Result<()> {
+        if !self.streams {
+            return self.admit(width, height, frames);
+        }
+        self.admit(width, height, 1)?;
+        self.limits.check_streamed(u64::from(width) * u64::from(height), frames as u64)
     }
 
     /// As [`admit`](Self::admit) for one frame, which `stored` bytes must be enough for if each
@@ -107,6 +118,24 @@ impl<'a> Import<'a> {
         }
     }
 
+    /// Gives up the metadata that describes pixels in the layout `from`, now that they are in `to`.
+    pub fn note_conversion(&mut self, from: &Layout, to: &Layout) {
+        if from.color == ColorType::Indexed && to.color != from.color {
+            self.notice("the frames need more than 256 palette entries, so colours are stored");
+        }
+        if (from.color, from.depth) != (to.color, to.depth) {
+            self.discard(b"bKGD");
+            self.discard(b"sBIT");
+        }
+        if from.palette.len() != to.palette.len() {
+            self.discard(b"hIST");
+        }
+    }
+
+    pub fn take_metadata(&mut self) -> Vec<MetadataChunk> {
+        std::mem::take(&mut self.metadata)
+    }
+
     pub fn notice(&mut self, text: impl ToString) {
         /// More would drown the rest, and a hostile file could ask for millions.
         const MOST: usize = 32;
@@ -139,7 +168,7 @@ impl<'a> Import<'a> {
                 self.discard(b"hIST");
             }
         }
-        layout.metadata = std::mem::take(&mut self.metadata);
+        layout.metadata = self.take_metadata();
         Image::new(layout, samples)
     }
 

@@ -17,8 +17,11 @@
 mod bmp;
 mod bytes;
 mod canvas;
+mod change;
 mod export;
+mod film;
 mod format;
+mod frames;
 mod gif;
 mod ifd;
 mod import;
@@ -29,6 +32,9 @@ mod netpbm;
 pub(crate) mod pixels;
 mod png;
 mod qoi;
+mod reel;
+mod source;
+mod stream;
 mod tga;
 mod tiff;
 mod webp;
@@ -37,9 +43,12 @@ use std::io::{Read, Write};
 
 use export::Export;
 pub use format::Format;
+pub use frames::{Frame, FrameReader};
 use import::Import;
+use reel::Reel;
+use source::Source;
 
-use crate::{Error, Image, Limits, Result};
+use crate::{Error, Image, Layout, Limits, Result};
 
 /// An image as read from a file.
 #[derive(Clone, Debug)]
@@ -62,11 +71,11 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
     let format = Format::detect(bytes).ok_or(Error::UnknownImageFormat)?;
     let mut import = Import::new(format, limits);
     let image = match format {
-        Format::Png => png::read(bytes, &mut import),
-        Format::Gif => gif::read(bytes, &mut import),
+        Format::Png => film::read(bytes, &mut import, png::open),
+        Format::Gif => film::read(bytes, &mut import, gif::open),
         Format::Bmp => bmp::read(bytes, &mut import),
         Format::Tiff => tiff::read(bytes, &mut import),
-        Format::WebP => webp::read(bytes, &mut import),
+        Format::WebP => film::read(bytes, &mut import, webp::open),
         Format::Tga => tga::read(bytes, &mut import),
         Format::Qoi => qoi::read(bytes, &mut import),
         Format::Jpeg => jpeg::read(bytes, &mut import),
@@ -104,14 +113,25 @@ pub fn read_from(mut reader: impl Read, limits: &Limits) -> Result<Loaded> {
 /// [`Error::WouldLose`], before anything is written, if the format cannot hold the image's depth,
 /// alpha, colours or frames; [`Error::Io`] from the writer.
 pub fn write(mut writer: impl Write, image: &Image, format: Format) -> Result<Vec<String>> {
-    let mut export = Export::new(image, format)?;
-    let out: &mut dyn Write = &mut writer;
+    write_file(&mut writer, image.layout(), image.samples(), &mut &*image, format)
+}
+
+/// Writes a file in a format for stills from `samples`, and in any other from the `reel`.
+fn write_file(
+    out: &mut dyn Write,
+    layout: &Layout,
+    samples: &[u8],
+    reel: &mut dyn Reel,
+    format: Format,
+) -> Result<Vec<String>> {
+    let samples = if format.is_animated() { &[] } else { samples };
+    let mut export = Export::new(layout, samples, format)?;
     match format {
-        Format::Png => png::write(out, image),
-        Format::Gif => gif::write(out, &mut export),
+        Format::Png => png::write(out, layout, reel),
+        Format::Gif => gif::write(out, &mut export, reel),
         Format::Bmp => bmp::write(out, &mut export),
         Format::Tiff => tiff::write(out, &mut export),
-        Format::WebP => webp::write(out, &mut export),
+        Format::WebP => webp::write(out, &mut export, reel),
         Format::Tga => tga::write(out, &mut export),
         Format::Qoi => qoi::write(out, &mut export),
         Format::Jpeg => Err(format.would_lose("the exact colours")),

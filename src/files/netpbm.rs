@@ -11,7 +11,7 @@ use super::{Export, Format, Import, metadata, pixels};
 use crate::{ColorType, Error, Image, Layout, Result};
 
 /// A private chunk with the maximum sample value that the samples were scaled up from.
-const MAXVAL_CHUNK: &[u8; 4] = b"mxVL";
+pub const MAXVAL_CHUNK: &[u8; 4] = b"mxVL";
 
 /// PAM's tuple types for 1 to 4 channels.
 const TUPLE_TYPES: [&str; 4] = ["GRAYSCALE", "GRAYSCALE_ALPHA", "RGB", "RGB_ALPHA"];
@@ -113,15 +113,33 @@ fn sample_size(maxval: u16) -> usize {
     if maxval > 255 { 2 } else { 1 }
 }
 
-pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
-    let (format, kind) = (import.format, bytes[1]);
+/// Reads the header, and returns the text from the first sample on.
+fn header(bytes: &[u8], format: Format) -> Result<(Header, Text<'_>)> {
     let mut text = Text { format, rest: &bytes[2..], comments: Vec::new() };
-    let Header { width, height, channels, maxval } = match kind {
+    let header = match bytes[1] {
         b'f' | b'F' => return Err(Error::CannotKeep("floating-point samples".into())),
         b'7' => text.pam_header()?,
         _ => text.pnm_header()?,
     };
     text.rest.split_off_first();
+    Ok((header, text))
+}
+
+/// The length of the image that starts with these bytes, or `None` if its samples are text.
+pub fn stored_len(start: &[u8], import: &Import) -> Result<Option<u64>> {
+    let (Header { width, height, channels, maxval }, text) = header(start, import.format)?;
+    import.admit(width, height, 1)?;
+    let row = match start[1] {
+        ..=b'3' => return Ok(None),
+        b'4' => width.div_ceil(8).into(),
+        _ => u64::from(width) * u64::from(channels) * if maxval > 255 { 2 } else { 1 },
+    };
+    Ok(Some((start.len() - text.rest.len()) as u64 + row * u64::from(height)))
+}
+
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
+    let (format, kind) = (import.format, bytes[1]);
+    let (Header { width, height, channels, maxval }, mut text) = header(bytes, format)?;
     let Ok(maxval @ 1..) = u16::try_from(maxval) else {
         return Err(format.damaged(format_args!("a maximum value of {maxval}")));
     };
@@ -154,20 +172,28 @@ pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
         samples[..stored.len()].copy_from_slice(stored);
         if kind == b'4' {
             pixels::unpack(&mut samples, width as usize, 1);
-        } else if values(&samples, size).any(|value| value > maxval) {
+        } else if ![u8::MAX.into(), u16::MAX].contains(&maxval)
+            && values(&samples, size).any(|value| value > maxval)
+        {
             return Err(too_large());
         }
     }
     if format == Format::Pbm {
         samples.iter_mut().for_each(|black| *black ^= 1);
     }
-    if matches!(text.rest.trim_ascii_start(), [b'P', b'1'..=b'7', ..]) {
-        return Err(Error::CannotKeep(format!("the further images in this {format} file")));
-    }
+    refuse_further_images(text.rest, format)?;
     import.trailing(text.rest);
     import.keep_text("Comment", &text.comments)?;
     scale_up(&mut samples, maxval, &layout, import)?;
     import.finish(layout, samples)
+}
+
+/// Fails if the bytes after an image start another.
+pub fn refuse_further_images(rest: &[u8], format: Format) -> Result<()> {
+    if matches!(rest.trim_ascii_start(), [b'P', b'1'..=b'7', ..]) {
+        return Err(Error::CannotKeep(format!("the further images in this {format} file")));
+    }
+    Ok(())
 }
 
 /// Scales samples to fill their depth, as PNG wants them, and records how to undo that.

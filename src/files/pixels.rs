@@ -103,7 +103,16 @@ pub(crate) fn convert<'a>(
     let mut converted = Vec::new();
     let bytes_per_pixel = to.channels() * usize::from(depth.div_ceil(8));
     reserve(&mut converted, samples.len() / layout.bytes_per_pixel() * bytes_per_pixel)?;
-    colors(layout, samples).for_each(|color| push(&mut converted, color, to, depth));
+    if layout.color == ColorType::Indexed && matches!((to.channels(), depth), (3 | 4, 8)) {
+        // Frame after frame of a recording comes this way, so the palette is looked up directly.
+        let entry = |&index: &u8| layout.palette[usize::from(index)];
+        match to {
+            ColorType::Rgba => converted.extend(samples.iter().flat_map(entry)),
+            _ => converted.extend(samples.iter().map(entry).flat_map(|[r, g, b, _]| [r, g, b])),
+        }
+    } else {
+        colors(layout, samples).for_each(|color| push(&mut converted, color, to, depth));
+    }
     Ok(converted.into())
 }
 

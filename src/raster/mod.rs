@@ -9,7 +9,7 @@ pub(crate) mod scale;
 pub use buffer::PixelFormat;
 pub(crate) use buffer::Rows;
 pub use layout::{Animation, ColorType, Delay, Layout, MetadataChunk};
-pub(crate) use plane::Plane;
+pub(crate) use plane::{Plane, difference};
 
 use crate::{Error, Result};
 

@@ -64,3 +64,19 @@ impl<'a> Plane<'a> {
         u64::from_le_bytes(word)
     }
 }
+
+/// The pixels of `size` bytes from the first to the last in which two rows differ, if any does.
+pub(crate) fn difference(old: &[u8], new: &[u8], size: usize) -> Option<std::ops::Range<usize>> {
+    /// Blocks of this many bytes are compared at once.
+    const BLOCK: usize = 32;
+    if old == new {
+        return None;
+    }
+    let blocks = || old.as_chunks::<BLOCK>().0.iter().zip(new.as_chunks::<BLOCK>().0);
+    let head = BLOCK * blocks().take_while(|(old, new)| old == new).count();
+    let blocks = old.as_rchunks::<BLOCK>().1.iter().zip(new.as_rchunks::<BLOCK>().1);
+    let tail = BLOCK * blocks.rev().take_while(|(old, new)| old == new).count();
+    let differs = |&at: &usize| old[at] != new[at];
+    let (first, last) = ((head..old.len()).find(differs)?, (0..old.len() - tail).rfind(differs)?);
+    Some(first / size..last / size + 1)
+}

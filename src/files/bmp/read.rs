@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::header::{self, Header, number};
 use super::{direct, indexed};
 use crate::files::bytes::span;
-use crate::files::{Format, Import, jpeg, png};
+use crate::files::{film, Format, Import, jpeg, png};
 use crate::{Error, Image, Result};
 
 pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
@@ -50,7 +50,7 @@ fn data_start(header: &Header, import: &mut Import) -> usize {
 fn read_embedded(data: &[u8], import: &mut Import) -> Result<Image> {
     import.not_kept("the BMP header around the image");
     match Format::detect(data) {
-        Some(Format::Png) => png::read(data, import),
+        Some(Format::Png) => film::read(data, import, png::open),
         Some(Format::Jpeg) => jpeg::read(data, import),
         _ => Err(Format::Bmp.damaged("it lacks the PNG or JPEG data that it announces")),
     }

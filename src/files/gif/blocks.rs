@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::files::bytes::span;
 use crate::files::canvas::Disposal;
-use crate::files::{Format, Import};
+use crate::files::{Format, Import, Source};
 
 /// The first bytes of blocks.
 const IMAGE: u8 = b',';
@@ -22,7 +22,7 @@ const INTERLACED: u8 = 0x40;
 const TABLE_SIZE: u8 = 0x07;
 
 /// The signature and version.
-const SIGNATURE_LEN: usize = 6;
+const SIGNATURE_LEN: u64 = 6;
 
 /// What a control extension says about the next frame.
 #[derive(Clone, Copy, Default)]
@@ -33,7 +33,14 @@ pub struct Control {
     pub disposal: Disposal,
 }
 
-pub struct Frame<'a> {
+/// Where a frame's descriptor lies in the file, and what came before it.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    position: u64,
+    pub control: Control,
+}
+
+pub struct Frame {
     pub left: u32,
     pub top: u32,
     pub width: u32,
@@ -41,23 +48,25 @@ pub struct Frame<'a> {
     pub interlaced: bool,
     pub control: Control,
     /// Red, green and blue bytes: its own table, or else the file's.
-    pub table: &'a [u8],
+    pub table: Vec<u8>,
     /// The bits of a literal in the compressed data.
     pub literal_bits: u8,
-    pub data: SubBlocks<'a>,
+    /// In sub-blocks.
+    data: Vec<u8>,
 }
 
 /// All of a file but its pixels.
-pub struct Outline<'a> {
+pub struct Outline {
     pub width: u32,
     pub height: u32,
-    pub frames: Vec<Frame<'a>>,
+    table: Vec<u8>,
+    pub frames: Vec<Mark>,
     pub plays: u32,
 }
 
 /// A run of pieces of data, each after a byte with its length.
 #[derive(Clone, Copy)]
-pub struct SubBlocks<'a> {
+struct SubBlocks<'a> {
     stored: &'a [u8],
 }
 
@@ -73,50 +82,62 @@ impl<'a> Iterator for SubBlocks<'a> {
 }
 
 impl SubBlocks<'_> {
-    pub fn joined(self) -> Vec<u8> {
-        self.flatten().copied().collect()
+    fn joined(self) -> Vec<u8> {
+        self.collect::<Vec<_>>().concat()
     }
 }
 
 /// The rest of a file.
-struct Cursor<'a> {
-    rest: &'a [u8],
+struct Cursor<'a, 'b> {
+    source: &'a mut Source<'b>,
 }
 
-impl<'a> Cursor<'a> {
-    fn take(&mut self, len: usize) -> Result<&'a [u8]> {
-        self.rest.split_off(..len).ok_or_else(|| Format::Gif.truncated())
+impl Cursor<'_, '_> {
+    fn take(&mut self, len: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.source.append(&mut bytes, len)?.then_some(bytes).ok_or_else(|| Format::Gif.truncated())
     }
 
     fn byte(&mut self) -> Result<u8> {
-        Ok(self.take(1)?[0])
+        self.source.byte()?.ok_or_else(|| Format::Gif.truncated())
     }
 
     fn number(&mut self) -> Result<u32> {
         Ok(u16::from_le_bytes([self.byte()?, self.byte()?]).into())
     }
 
-    fn table(&mut self, flags: u8) -> Result<&'a [u8]> {
+    fn table(&mut self, flags: u8) -> Result<Vec<u8>> {
         self.take(if flags & HAS_TABLE == 0 { 0 } else { 6 << (flags & TABLE_SIZE) })
     }
 
     /// The end of the file may stand for the empty sub-block that ends the run.
-    fn sub_blocks(&mut self) -> Result<SubBlocks<'a>> {
-        let start = self.rest;
-        while let Some(&len @ 1..) = self.rest.split_off_first() {
-            self.take(len.into())?;
+    fn sub_blocks(&mut self) -> Result<Vec<u8>> {
+        let mut stored = Vec::new();
+        while let Some(len) = self.source.byte()? {
+            stored.push(len);
+            if len == 0 {
+                break;
+            } else if !self.source.append(&mut stored, len.into())? {
+                return Err(Format::Gif.truncated());
+            }
         }
-        Ok(SubBlocks { stored: &start[..start.len() - self.rest.len()] })
+        Ok(stored)
     }
 
-    fn frame(&mut self, control: Control, global_table: &'a [u8]) -> Result<Frame<'a>> {
+    fn frame(&mut self, control: Control, global_table: &[u8]) -> Result<Frame> {
         let (left, top) = (self.number()?, self.number()?);
         let (width, height) = (self.number()?, self.number()?);
         let flags = self.byte()?;
-        let table = if flags & HAS_TABLE == 0 { global_table } else { self.table(flags)? };
+        let table = if flags & HAS_TABLE == 0 { global_table.into() } else { self.table(flags)? };
         let (literal_bits, data) = (self.byte()?, self.sub_blocks()?);
         let interlaced = flags & INTERLACED != 0;
         Ok(Frame { left, top, width, height, interlaced, control, table, literal_bits, data })
+    }
+}
+
+impl Frame {
+    pub fn compressed(&self) -> Vec<u8> {
+        SubBlocks { stored: &self.data }.joined()
     }
 }
 
@@ -136,9 +157,9 @@ impl Control {
     }
 }
 
-impl<'a> Outline<'a> {
-    pub fn of(bytes: &'a [u8], import: &mut Import) -> Result<Self> {
-        let mut file = Cursor { rest: bytes };
+impl Outline {
+    pub fn of(source: &mut Source, import: &mut Import) -> Result<Self> {
+        let mut file = Cursor { source };
         file.take(SIGNATURE_LEN)?;
         let (width, height) = (file.number()?, file.number()?);
         let (flags, _background, aspect) = (file.byte()?, file.byte()?, file.byte()?);
@@ -146,42 +167,58 @@ impl<'a> Outline<'a> {
             import.keep_density([64.0, f64::from(aspect) + 15.0], None)?;
         }
         let table = file.table(flags)?;
-        let mut outline = Self { width, height, frames: Vec::new(), plays: 1 };
-        let mut control = None;
-        loop {
-            let before = file.rest;
-            match file.rest.split_off_first().copied() {
-                Some(IMAGE) => {
-                    outline.add(file.frame(control.take().unwrap_or_default(), table)?, import)?;
-                }
-                Some(EXTENSION) => match (file.byte()?, file.sub_blocks()?) {
-                    (CONTROL, data) => control = Some(Control::parse(data)?),
-                    (label, data) => {
-                        control = control.filter(|_| label != PLAIN_TEXT);
-                        outline.extension(label, data, import)?;
-                    }
-                },
-                Some(TRAILER) => break import.trailing(file.rest),
-                // A common slip: one empty sub-block too many.
-                Some(0) => {}
-                None if control.is_some() || outline.frames.is_empty() => {
-                    return Err(Format::Gif.truncated());
-                }
-                Some(other) if control.is_some() || holds_a_frame(before) => {
-                    let cause = format_args!("unknown block type {other:#04x}");
-                    return Err(Format::Gif.damaged(cause));
-                }
-                _ => {
-                    import.notice("the file has no trailer, so it may have had more frames");
-                    break import.trailing(before);
-                }
-            }
-        }
+        let mut outline = Self { width, height, table, frames: Vec::new(), plays: 1 };
+        outline.walk(&mut file, import)?;
         Ok(outline)
     }
 
+    /// Reads a frame again.
+    pub fn frame(&self, nth: usize, source: &mut Source) -> Result<Frame> {
+        let Mark { position, control } = self.frames[nth];
+        source.go_to(position)?;
+        Cursor { source }.frame(control, &self.table)
+    }
+
+    fn walk(&mut self, file: &mut Cursor, import: &mut Import) -> Result<()> {
+        let mut control = None;
+        loop {
+            match file.source.byte()? {
+                Some(IMAGE) => {
+                    let (position, control) =
+                        (file.source.position(), control.take().unwrap_or_default());
+                    self.fit(&file.frame(control, &self.table)?, import);
+                    self.frames.push(Mark { position, control });
+                    import.admit_frames(self.width, self.height, self.frames.len())?;
+                }
+                Some(EXTENSION) => match (file.byte()?, &file.sub_blocks()?) {
+                    (CONTROL, stored) => control = Some(Control::parse(SubBlocks { stored })?),
+                    (label, stored) => {
+                        control = control.filter(|_| label != PLAIN_TEXT);
+                        self.extension(label, SubBlocks { stored }, import)?;
+                    }
+                },
+                Some(TRAILER) => break import.trailing(&file.source.rest()?),
+                // A common slip: one empty sub-block too many.
+                Some(0) => {}
+                None if control.is_some() || self.frames.is_empty() => {
+                    return Err(Format::Gif.truncated());
+                }
+                other => {
+                    let rest = [other.as_slice(), &file.source.rest()?].concat();
+                    if control.is_some() || holds_a_frame(&rest) {
+                        let cause = format_args!("unknown block type {:#04x}", rest[0]);
+                        return Err(Format::Gif.damaged(cause));
+                    }
+                    import.notice("the file has no trailer, so it may have had more frames");
+                    break import.trailing(&rest);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// As in browsers, the screen grows to hold the first frame, and later frames are clipped.
-    fn add(&mut self, frame: Frame<'a>, import: &mut Import) -> Result<()> {
+    fn fit(&mut self, frame: &Frame, import: &mut Import) {
         let (right, bottom) = (frame.left + frame.width, frame.top + frame.height);
         if right > self.width || bottom > self.height {
             if self.frames.is_empty() {
@@ -191,8 +228,6 @@ impl<'a> Outline<'a> {
                 import.not_kept("the parts of frames that lie outside the screen");
             }
         }
-        self.frames.push(frame);
-        import.admit(self.width, self.height, self.frames.len())
     }
 
     fn extension(&mut self, label: u8, data: SubBlocks, import: &mut Import) -> Result<()> {

@@ -1,8 +1,10 @@
 //! GIF.
 
 mod blocks;
+mod colors;
 mod read;
+mod sheet;
 mod write;
 
-pub(super) use read::read;
+pub(super) use read::open;
 pub(super) use write::write;

@@ -3,10 +3,11 @@
 use weezl::BitOrder;
 use weezl::decode::Configuration;
 
-use super::blocks::{Frame, Outline};
-use crate::files::canvas::{Canvas, Placement};
-use crate::files::{Format, Import, lzw, pixels};
-use crate::{Animation, ColorType, Delay, Image, Layout, Result};
+use super::blocks::{Frame, Mark, Outline};
+use crate::files::canvas::Placement;
+use crate::files::film::{Content, Film, Patch};
+use crate::files::{Format, Import, Source, lzw, pixels};
+use crate::{Animation, ColorType, Delay, Layout, Result};
 
 /// The rows of an interlaced frame come in these passes.
 const PASSES: [Pass; 4] = [
@@ -21,27 +22,29 @@ struct Pass {
     step: usize,
 }
 
-pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
-    let Outline { width, height, frames, plays } = Outline::of(bytes, import)?;
-    let first = frames.first().ok_or_else(|| Format::Gif.damaged("it has no frames"))?;
-    let (mut patch, mut indices) = decode(first, import)?;
-    if frames.len() == 1 && (patch.width, patch.height) == (width, height) {
-        return import.finish(patch, indices);
+pub fn open(source: &mut Source, import: &mut Import) -> Result<Content> {
+    let outline = Outline::of(source, import)?;
+    let Outline { width, height, ref frames, plays, .. } = outline;
+    if frames.is_empty() {
+        return Err(Format::Gif.damaged("it has no frames"));
     }
-    let delay = |frame: &Frame| Delay { numerator: frame.control.delay, denominator: 100 };
+    let (first, indices) = decode(&outline.frame(0, source)?, import)?;
+    if frames.len() == 1 && (first.width, first.height) == (width, height) {
+        return import.finish(first, indices).map(Content::Still);
+    }
+    let delay = |mark: &Mark| Delay { numerator: mark.control.delay, denominator: 100 };
     let animation =
         (frames.len() > 1).then(|| Animation::new(frames.iter().map(delay).collect(), plays));
-    let mut canvas = Canvas::new(Layout { width, height, animation, ..patch.clone() })?;
-    for (nth, frame) in frames.iter().enumerate() {
-        if nth > 0 {
-            (patch, indices) = decode(frame, import)?;
-        }
+    let load = move |nth, source: &mut Source, import: &mut Import| {
+        let frame = outline.frame(nth, source)?;
+        let (mut layout, mut samples) = decode(&frame, import)?;
         let (left, top) = (frame.left.min(width), frame.top.min(height));
-        clip(&mut patch, &mut indices, width - left, height - top);
-        let disposal = frame.control.disposal;
-        canvas.draw(&patch, &indices, Placement { left, top, blend: true, disposal })?;
-    }
-    canvas.finish(import)
+        clip(&mut layout, &mut samples, width - left, height - top);
+        let place = Placement { left, top, blend: true, disposal: frame.control.disposal };
+        Ok(Patch { layout, samples, place })
+    };
+    let layout = Layout { width, height, animation, ..first };
+    Ok(Content::Film(Film { layout, settled: false, load: Box::new(load) }))
 }
 
 /// A frame's own layout and indices.
@@ -50,7 +53,7 @@ fn decode(frame: &Frame, import: &Import) -> Result<(Layout, Vec<u8>)> {
         return Err(Format::Gif.damaged("a frame has no colour table"));
     }
     let mut patch = Layout::new(frame.width, frame.height, ColorType::Indexed, 8);
-    patch.palette = pixels::palette_from_rgb(frame.table);
+    patch.palette = pixels::palette_from_rgb(&frame.table);
     if let Some(index) = frame.control.transparent.map(usize::from) {
         patch.palette.resize(patch.palette.len().max(index + 1), [0, 0, 0, 255]);
         patch.palette[index][3] = 0;
@@ -77,7 +80,7 @@ fn decompress(frame: &Frame, pixels: usize) -> Result<Vec<u8>> {
         return Err(Format::Gif.damaged(format_args!("a code size of {bits} bits")));
     }
     let indices =
-        lzw::decode(Configuration::new(BitOrder::Lsb, bits), &frame.data.joined(), pixels)?;
+        lzw::decode(Configuration::new(BitOrder::Lsb, bits), &frame.compressed(), pixels)?;
     indices.ok_or_else(|| Format::Gif.damaged("it ends too early, or a frame's data is invalid"))
 }
 

@@ -4,12 +4,14 @@
 //! time, as a PNG of its own in which palette indices pass for grey.
 
 mod data;
+mod frames;
 mod read;
+mod spare;
 mod write;
 
 use std::io::{self, Write};
 
-pub(super) use read::read;
+pub(super) use read::open;
 pub(super) use write::write;
 
 use super::Format;
@@ -18,8 +20,11 @@ use crate::{ColorType, Error, Layout};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 
+/// Bytes in one `IDAT` or `fdAT` chunk: few chunks, and none that a reader would refuse.
+const DATA_CHUNK: usize = 1 << 20;
+
 /// Ancillary chunks that the layout's other fields stand for.
-const STRUCTURAL: [&[u8; 4]; 4] = [b"tRNS", b"acTL", b"fcTL", b"fdAT"];
+const STRUCTURAL: [&[u8; 4]; 5] = [b"tRNS", b"acTL", b"fcTL", b"fdAT", spare::CHUNK];
 
 /// PNG's numbers for the colour types.
 const COLOR_TYPES: [(u8, ColorType); 5] = [
