@@ -61,6 +61,8 @@ mod encoder;
 
 mod segment;
 
+mod codec;
+
 pub mod text;
 
 mod explain;
@@ -74,12 +76,13 @@ pub mod image_crate;
 #[cfg(fuzzing)]
 pub use base::work::measure as measure_work;
 pub use base::{Error, ErrorKind, Limit, Limits, Progress, Result};
-pub use container::{MAGIC, Sizes};
-pub use decoder::{
-    Blocks, Coding, DecodeOptions, Info, decode, decode_from, decode_into, inspect, inspect_from,
-    probe, read_layout, unpack, unpack_from,
+pub use codec::{
+    Blocks, Coding, Info, decode, decode_from, decode_into, encode, encode_pixels, encode_to,
+    inspect, inspect_from, probe, read_layout, unpack, unpack_from,
 };
-pub use encoder::{Effort, EncodeOptions, encode, encode_pixels, encode_to, pack};
+pub use container::{MAGIC, Sizes};
+pub use decoder::DecodeOptions;
+pub use encoder::{Effort, EncodeOptions, pack};
 pub use explain::{Explanation, explain, explain_from};
 pub use raster::{Animation, ColorType, Delay, Image, Layout, MetadataChunk, PixelFormat};
 pub use solver::Solver;

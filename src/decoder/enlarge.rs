@@ -10,7 +10,7 @@ use crate::system::{Cell, Record, Size, System};
 use crate::{Limit, Limits, Result};
 
 /// The system at full size.
-pub(super) fn enlarged(small: &Structure, scale: Scale, limits: &Limits) -> Result<System> {
+pub(crate) fn enlarged(small: &Structure, scale: Scale, limits: &Limits) -> Result<System> {
     limits.check(Limit::Equations, count_equations(small, scale))?;
     let mut large = System::new(scale.down.len, scale.across.len)?;
     records(small, scale).try_for_each(|record| large.push_record(record))?;
@@ -18,7 +18,7 @@ pub(super) fn enlarged(small: &Structure, scale: Scale, limits: &Limits) -> Resu
 }
 
 /// The number of equations at full size.
-pub(super) fn count_equations(small: &Structure, scale: Scale) -> u64 {
+pub(crate) fn count_equations(small: &Structure, scale: Scale) -> u64 {
     match scale.enlarges() {
         true => records(small, scale).map(|record| u64::from(record.count())).sum(),
         false => small.system.len(),

@@ -1,4 +1,4 @@
-//! From an image, or from a representation, to the bytes of a file.
+//! From one matrix, or from a representation, to the bytes of a file.
 //!
 //! Nothing here is part of the format: any release may choose differently.
 
@@ -14,7 +14,6 @@ mod trials;
 mod values;
 
 use std::borrow::Cow;
-use std::io::Write;
 
 use effort::Recipe;
 pub use options::{Effort, EncodeOptions};
@@ -24,64 +23,17 @@ pub(crate) use trials::Subject;
 
 use crate::base::Tracker;
 use crate::container::{self, Body};
-use crate::raster::{Plane, Rows};
+use crate::raster::Plane;
 use crate::solver::solve;
 use crate::system::{Representation, System};
-use crate::{Error, Image, Layout, PixelFormat, Progress, Result, Solver};
-
-/// Encodes an image as a `.sses` file. The same image and options always give the same bytes.
-///
-/// ```
-/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
-///
-/// let stripes = [0, 255].repeat(32 * 64);
-/// let image = Image::new(Layout::new(64, 64, ColorType::Gray, 8), stripes)?;
-/// let file = sscodec::encode(&image, &EncodeOptions::default())?;
-/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?, image);
-/// # Ok::<(), sscodec::Error>(())
-/// ```
-///
-/// # Errors
-/// [`Error::OutOfMemory`] or [`Error::Cancelled`].
-pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
-    let work = || encode_plane(image.layout(), image.plane(), options);
-    Progress::around(options.progress.as_ref(), work)
-}
-
-/// As [`encode`], but borrows the pixels, and gives the same bytes.
-///
-/// A row starts every `stride` bytes, and holds samples as [`Image::samples`] does. Frames lie one
-/// below the other. The last row needs no gap after it. Rows without gaps are not copied.
-///
-/// ```
-/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Layout};
-///
-/// // The right half of a picture of 4 x 2 pixels.
-/// let (picture, half) = (b"abcdefgh", Layout::new(2, 2, ColorType::Gray, 8));
-/// let file = sscodec::encode_pixels(&half, &picture[2..], 4, &EncodeOptions::default())?;
-/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?.samples(), b"cdgh");
-/// # Ok::<(), sscodec::Error>(())
-/// ```
-///
-/// # Errors
-/// As [`encode`] and [`Image::new`], and [`Error::InvalidBuffer`] if the stride is less than a row
-/// or `pixels` ends before the last row does.
-pub fn encode_pixels(
-    layout: &Layout,
-    pixels: &[u8],
-    stride: usize,
-    options: &EncodeOptions,
-) -> Result<Vec<u8>> {
-    layout.validate()?;
-    let samples = Rows::new(layout, PixelFormat::Stored, stride, pixels.len())?.gather(pixels)?;
-    layout.check_samples(&samples)?;
-    Progress::around(options.progress.as_ref(), || {
-        encode_plane(layout, layout.plane(&samples), options)
-    })
-}
+use crate::{Error, Image, Layout, Result, Solver};
 
 /// Encodes a matrix whose samples are valid for their layout.
-fn encode_plane(layout: &Layout, plane: Plane<'_>, options: &EncodeOptions) -> Result<Vec<u8>> {
+pub(crate) fn encode_plane(
+    layout: &Layout,
+    plane: Plane<'_>,
+    options: &EncodeOptions,
+) -> Result<Vec<u8>> {
     let samples = plane.bytes;
     let metadata = if options.strip { &[][..] } else { &layout.metadata };
     if !options.plain {
@@ -115,15 +67,6 @@ fn plain_system(plane: Plane<'_>, options: &EncodeOptions) -> Result<System> {
     let tuning = Recipe::of(options.effort).for_plain(plane.size);
     let tracker = Tracker::new(options.progress.as_ref(), 1);
     Survey::new(plane, 0, &tracker)?.search(None, &tuning, options.threads)?.system()
-}
-
-/// As [`encode`], but writes the file to `writer` and flushes it.
-///
-/// # Errors
-/// As [`encode`], and [`Error::Io`].
-pub fn encode_to(mut writer: impl Write, image: &Image, options: &EncodeOptions) -> Result<()> {
-    writer.write_all(&encode(image, options)?)?;
-    Ok(writer.flush()?)
 }
 
 /// Stores a representation as it is given, in the plain coding. [`unpack`](crate::unpack) returns

@@ -9,7 +9,7 @@ use std::io::Read;
 use marks::{FREE, LEFT_EDGE, Marked, TOP_EDGE};
 
 use crate::base::reserve;
-use crate::decoder::{Stored, open};
+use crate::codec::{Stored, open};
 use crate::system::{Equation, Size};
 use crate::{ColorType, DecodeOptions, Image, Info, Layout, Result};
 

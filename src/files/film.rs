@@ -76,11 +76,7 @@ impl Film {
 
 impl Projector {
     /// The next picture.
-    pub fn next(
-        &mut self,
-        source: &mut Source,
-        import: &mut Import,
-    ) -> Result<Option<Frame<'_>>> {
+    pub fn next(&mut self, source: &mut Source, import: &mut Import) -> Result<Option<Frame<'_>>> {
         let nth = self.shown;
         if nth == self.layout.frames() {
             return Ok(None);

@@ -85,7 +85,8 @@ impl<'a> FrameReader<'a> {
         delay: Delay,
         limits: &'a Limits,
     ) -> Result<Self> {
-        let (mut stream, mut import) = (Stream::new(reader, limits), Import::new(Format::Pam, limits));
+        let (mut stream, mut import) =
+            (Stream::new(reader, limits), Import::new(Format::Pam, limits));
         let last = stream.next(&mut import)?.ok_or_else(|| Format::Pam.damaged("it is empty"))?;
         let animation = Some(Animation::new(vec![delay], 0));
         let layout = Box::new(Layout { animation, ..last.layout().clone() });

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::header::{self, Header, number};
 use super::{direct, indexed};
 use crate::files::bytes::span;
-use crate::files::{film, Format, Import, jpeg, png};
+use crate::files::{Format, Import, film, jpeg, png};
 use crate::{Error, Image, Result};
 
 pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {

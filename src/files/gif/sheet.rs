@@ -57,8 +57,18 @@ impl Sheet {
         let Area { rows, cols } = &self.area;
         let [left, top, width, height] =
             [cols.start, rows.start, cols.len(), rows.len()].map(|number| number as u16);
-        let (transparent, palette, buffer) = (way.transparent, way.table.clone(), data.to_vec().into());
-        Ok(gif::Frame { left, top, width, height, transparent, palette, buffer, ..Default::default() })
+        let (transparent, palette, buffer) =
+            (way.transparent, way.table.clone(), data.to_vec().into());
+        Ok(gif::Frame {
+            left,
+            top,
+            width,
+            height,
+            transparent,
+            palette,
+            buffer,
+            ..Default::default()
+        })
     }
 
     /// A code that this frame can make transparent: in a shared table, any that it need not draw.
@@ -76,7 +86,11 @@ impl Sheet {
         if !colors.shared.is_empty() {
             let transparent = if filling == Filling::Plain { colors.clear } else { Some(spare) };
             let indices = codes.iter().map(|&code| code as u8).collect();
-            return Some(Indexed { indices, transparent: transparent.map(|t| t as u8), table: None });
+            return Some(Indexed {
+                indices,
+                transparent: transparent.map(|t| t as u8),
+                table: None,
+            });
         }
         let mut table = Table::default();
         let indices = codes.iter().map(|&code| table.index(code)).collect::<Option<_>>()?;

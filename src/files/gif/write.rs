@@ -82,20 +82,33 @@ impl<'a> Stage<'a> {
         let (shown, blank) = (colors.codes(&first.samples)?, colors.clear.unwrap_or(UNDRAWN));
         let (under, area) = (filled(blank, shown.len())?, first.area.clone());
         let next = if layout.frames() > 1 { shown.clone() } else { Vec::new() };
-        Ok(Self { colors, width: layout.width as usize, blank, under, shown, area, next, is_first: true })
+        Ok(Self {
+            colors,
+            width: layout.width as usize,
+            blank,
+            under,
+            shown,
+            area,
+            next,
+            is_first: true,
+        })
     }
 
     /// Gives the frame that was held back, and holds back the one that makes this change.
     fn advance(&mut self, change: Option<&Change>) -> Result<gif::Frame<'static>> {
         let Some(change) = change else {
-            return self.sheet(self.area.clone(), &self.shown, |at| self.under[at]).compress(self.colors);
+            return self
+                .sheet(self.area.clone(), &self.shown, |at| self.under[at])
+                .compress(self.colors);
         };
         let codes = self.colors.codes(&change.samples)?;
-        for (span, line) in change.area.spans(self.width).zip(codes.chunks(change.area.cols.len())) {
+        for (span, line) in change.area.spans(self.width).zip(codes.chunks(change.area.cols.len()))
+        {
             self.next[span].copy_from_slice(line);
         }
         let Step { dispose, area, next } = self.best_step(&change.area);
-        let frame = self.sheet(area.clone(), &self.shown, |at| self.under[at]).compress(self.colors)?;
+        let frame =
+            self.sheet(area.clone(), &self.shown, |at| self.under[at]).compress(self.colors)?;
         for span in area.spans(self.width) {
             match dispose {
                 DisposalMethod::Previous => {}
@@ -112,8 +125,13 @@ impl<'a> Stage<'a> {
 
     /// Chooses the disposal, given the area in which the next picture differs.
     fn best_step(&self, changed: &Area) -> Step {
-        let vanishes = |below: &[Code], at: usize| self.next[at] == self.blank && below[at] != self.blank;
-        let plain = match self.colors.clear.and_then(|_| self.bounds(changed, |at| vanishes(&self.shown, at))) {
+        let vanishes =
+            |below: &[Code], at: usize| self.next[at] == self.blank && below[at] != self.blank;
+        let plain = match self
+            .colors
+            .clear
+            .and_then(|_| self.bounds(changed, |at| vanishes(&self.shown, at)))
+        {
             None => {
                 let next = self.sheet(changed.clone(), &self.next, |at| self.shown[at]);
                 Step { dispose: DisposalMethod::Keep, area: self.area.clone(), next }
@@ -122,7 +140,10 @@ impl<'a> Stage<'a> {
         };
         let both = self.area.union(changed);
         let restorable = !self.is_first
-            && self.colors.clear.is_none_or(|_| self.bounds(&both, |at| vanishes(&self.under, at)).is_none());
+            && self
+                .colors
+                .clear
+                .is_none_or(|_| self.bounds(&both, |at| vanishes(&self.under, at)).is_none());
         let redrawn = both.spans(self.width).map(|span| {
             self.next[span.clone()].iter().zip(&self.under[span]).filter(|(a, b)| a != b).count()
         });
@@ -139,7 +160,8 @@ impl<'a> Stage<'a> {
     /// The step that clears `area`.
     fn clearing(&self, area: Area, changed: &Area) -> Step {
         let below = |at: usize| {
-            let inside = area.rows.contains(&(at / self.width)) && area.cols.contains(&(at % self.width));
+            let inside =
+                area.rows.contains(&(at / self.width)) && area.cols.contains(&(at % self.width));
             if inside { self.blank } else { self.shown[at] }
         };
         let redrawn = self.bounds(&area.union(changed), |at| self.next[at] != below(at));

@@ -13,12 +13,7 @@ use crate::{Layout, Result};
 const MOST_EXPANSION: u64 = 1032;
 
 /// The samples of one frame, from the joined data of its chunks.
-pub fn decode(
-    layout: &Layout,
-    interlace: u8,
-    data: &[u8],
-    import: &mut Import,
-) -> Result<Vec<u8>> {
+pub fn decode(layout: &Layout, interlace: u8, data: &[u8], import: &mut Import) -> Result<Vec<u8>> {
     let bits = layout.pixels() * layout.color.channels() as u64 * u64::from(layout.depth);
     if bits / 8 > data.len() as u64 * MOST_EXPANSION {
         return Err(damaged("it has too little image data for its size"));

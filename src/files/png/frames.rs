@@ -37,7 +37,8 @@ pub fn compress(layout: &Layout, change: &Change) -> Result<Compressed> {
         (true, Some(_)) => &[png::Filter::NoFilter, png::Filter::Adaptive],
     };
     let fillings = Filling::choices(clear.is_some()).iter();
-    let ways = fillings.flat_map(|&filling| filters.iter().map(move |&filter| Way { filling, filter }));
+    let ways =
+        fillings.flat_map(|&filling| filters.iter().map(move |&filter| Way { filling, filter }));
     let (way, stream) = smallest(&change.area, &ways.collect::<Vec<_>>(), |way, span| {
         let samples = match layout.bytes_per_pixel() {
             1 => fill::<1>,

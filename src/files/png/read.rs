@@ -195,7 +195,11 @@ fn collect(source: &mut Source, layout: &Layout, import: &mut Import) -> Result<
             spare::CHUNK => parts.spare = Some(data.into()),
             b"IDAT" => parts.still.extend(name, start..source.position()),
             b"acTL" => {
-                import.admit_frames(layout.width, layout.height, number(data, 0)?.max(1) as usize)?;
+                import.admit_frames(
+                    layout.width,
+                    layout.height,
+                    number(data, 0)?.max(1) as usize,
+                )?;
                 parts.control = Some((number(data, 0)?, number(data, 4)?));
             }
             b"fcTL" | b"fdAT" if Some(number(data, 0)?) != sequence.next() => {

@@ -8,7 +8,8 @@ const LONGEST: u8 = 15;
 const LONGEST_FOR_LENGTHS: u8 = 7;
 
 /// The order in which the code for the lengths is stored.
-const LENGTH_ORDER: [usize; 19] = [17, 18, 0, 1, 2, 3, 4, 5, 16, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+const LENGTH_ORDER: [usize; 19] =
+    [17, 18, 0, 1, 2, 3, 4, 5, 16, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 /// The symbols for 3 to 10 lengths of zero, and for 11 to 138.
 const FEW_ZEROS: usize = 17;
@@ -114,7 +115,11 @@ impl Code {
     fn length_symbols(&self) -> Vec<Symbol> {
         let mut symbols = Vec::new();
         for run in self.lengths.chunk_by(u8::eq).flat_map(|run| run.chunks(138)) {
-            let zeros = |number, least: usize, extra_bits| Symbol { number, extra: run.len() - least, extra_bits };
+            let zeros = |number, least: usize, extra_bits| Symbol {
+                number,
+                extra: run.len() - least,
+                extra_bits,
+            };
             match (run[0], run.len()) {
                 (0, 11..) => symbols.push(zeros(MANY_ZEROS, 11, 7)),
                 (0, 3..) => symbols.push(zeros(FEW_ZEROS, 3, 3)),

@@ -48,7 +48,8 @@ pub fn encode(pixels: &[u32], cols: usize, has_alpha: bool) -> Vec<u8> {
         Some(Indexed { colors, indices }) => {
             bits.put(1 | COLOR_INDEXING << 1 | (colors.len() - 1) << 3, 11);
             let before = [0].iter().chain(&colors);
-            let steps: Vec<u32> = colors.iter().zip(before).map(|(&a, &b)| subtract(a, b)).collect();
+            let steps: Vec<u32> =
+                colors.iter().zip(before).map(|(&a, &b)| subtract(a, b)).collect();
             write_image(&mut bits, &steps, steps.len(), Role::List);
             let (bundles, cols) = bundle(&indices, cols, colors.len());
             bits.put(0, 1);
@@ -57,7 +58,12 @@ pub fn encode(pixels: &[u32], cols: usize, has_alpha: bool) -> Vec<u8> {
         None => {
             bits.put(1 | SUBTRACT_GREEN << 1, 4);
             let less_green = |&pixel: &u32| subtract(pixel, (pixel >> 8 & 0xff) * 0x1_0001);
-            write_image(&mut bits, &Vec::from_iter(pixels.iter().map(less_green)), cols, Role::Colors);
+            write_image(
+                &mut bits,
+                &Vec::from_iter(pixels.iter().map(less_green)),
+                cols,
+                Role::Colors,
+            );
         }
     }
     bits.finish()

@@ -194,4 +194,3 @@ fn decode(chunks: &[Chunk], import: &mut Import) -> Result<(Layout, Vec<u8>)> {
     }
     Ok((layout, samples))
 }
-

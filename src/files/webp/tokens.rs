@@ -44,14 +44,17 @@ pub fn tokens(pixels: &[u32], cols: usize, literal_bits: usize) -> Vec<Token> {
                 continue;
             }
             let matched = ahead.iter().zip(source).take_while(|(own, other)| own == other).count();
-            let far = if distance == 1 || distance == cols { 0 } else { digits(distance as u32 + 120) };
+            let far =
+                if distance == 1 || distance == cols { 0 } else { digits(distance as u32 + 120) };
             let gain = (matched * literal_bits).saturating_sub(COPY_BITS + far as usize);
             if gain > best_gain {
                 token = Token::Copy { len: matched as u16, distance: distance as u32 };
                 (len, best_gain) = (matched, gain);
             }
         }
-        for place in std::iter::once(at).chain(at + len.saturating_sub(INDEXED_TAIL).max(1)..at + len) {
+        for place in
+            std::iter::once(at).chain(at + len.saturating_sub(INDEXED_TAIL).max(1)..at + len)
+        {
             if let Some(slot) = slot(place) {
                 links[place] = std::mem::replace(&mut heads[slot], place as u32 + 1);
             }

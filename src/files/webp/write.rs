@@ -71,11 +71,17 @@ fn frame_chunk(layout: &Layout, color: ColorType, change: &Change, delay: u32) -
     ways.extend((layout.color != ColorType::Indexed).then_some(Way::Prediction));
     let (way, data) = smallest(area, &ways, |way, span| {
         let Way::Copies(filling) = way else {
-            return predicted(layout, color, &change.samples[span.start * size..span.end * size], area);
+            return predicted(
+                layout,
+                color,
+                &change.samples[span.start * size..span.end * size],
+                area,
+            );
         };
         let same = change.same.get(span.clone()).unwrap_or_default();
         let has_alpha = color == ColorType::Rgba || filling != Filling::Plain;
-        let stream = lossless::encode(&filling.apply(&colors[span], same, 0), cols.len(), has_alpha);
+        let stream =
+            lossless::encode(&filling.apply(&colors[span], same, 0), cols.len(), has_alpha);
         let mut chunk = Vec::new();
         push_chunk(&mut chunk, b"VP8L", &stream);
         Ok(chunk)
@@ -85,7 +91,11 @@ fn frame_chunk(layout: &Layout, color: ColorType, change: &Change, delay: u32) -
     let [left, top, right, bottom] = place.map(|number| number as u32);
     let head = triples(&[left, top, right, bottom, delay]);
     let mut chunk = Vec::new();
-    push_chunk(&mut chunk, b"ANMF", &[&head, &[if blends { 0 } else { REPLACE }][..], &data].concat());
+    push_chunk(
+        &mut chunk,
+        b"ANMF",
+        &[&head, &[if blends { 0 } else { REPLACE }][..], &data].concat(),
+    );
     Ok(chunk)
 }
 

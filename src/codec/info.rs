@@ -3,9 +3,9 @@
 use std::fmt;
 use std::io::Read;
 
-use super::enlarge::count_equations;
-use super::{Opened, Stored, open};
+use super::decode::{Opened, Stored, open};
 use crate::coding::near;
+use crate::decoder::count_equations;
 use crate::raster::scale::Scale;
 use crate::{DecodeOptions, Layout, Result, Sizes};
 

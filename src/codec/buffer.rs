@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::decode_contents;
+use super::decode::decode_contents;
 use crate::raster::Rows;
 use crate::{DecodeOptions, Error, Layout, Limits, PixelFormat, Progress, Result, container};
 

@@ -1,0 +1,67 @@
+//! From an image to the bytes of a file.
+
+use std::io::Write;
+
+use crate::encoder::encode_plane;
+use crate::raster::Rows;
+use crate::{EncodeOptions, Image, Layout, PixelFormat, Progress, Result};
+
+/// Encodes an image as a `.sses` file. The same image and options always give the same bytes.
+///
+/// ```
+/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
+///
+/// let stripes = [0, 255].repeat(32 * 64);
+/// let image = Image::new(Layout::new(64, 64, ColorType::Gray, 8), stripes)?;
+/// let file = sscodec::encode(&image, &EncodeOptions::default())?;
+/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?, image);
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::OutOfMemory`] or [`Error::Cancelled`].
+pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
+    let work = || encode_plane(image.layout(), image.plane(), options);
+    Progress::around(options.progress.as_ref(), work)
+}
+
+/// As [`encode`], but borrows the pixels, and gives the same bytes.
+///
+/// A row starts every `stride` bytes, and holds samples as [`Image::samples`] does. Frames lie one
+/// below the other. The last row needs no gap after it. Rows without gaps are not copied.
+///
+/// ```
+/// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Layout};
+///
+/// // The right half of a picture of 4 x 2 pixels.
+/// let (picture, half) = (b"abcdefgh", Layout::new(2, 2, ColorType::Gray, 8));
+/// let file = sscodec::encode_pixels(&half, &picture[2..], 4, &EncodeOptions::default())?;
+/// assert_eq!(sscodec::decode(&file, &DecodeOptions::default())?.samples(), b"cdgh");
+/// # Ok::<(), sscodec::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`encode`] and [`Image::new`], and [`Error::InvalidBuffer`] if the stride is less than a row
+/// or `pixels` ends before the last row does.
+pub fn encode_pixels(
+    layout: &Layout,
+    pixels: &[u8],
+    stride: usize,
+    options: &EncodeOptions,
+) -> Result<Vec<u8>> {
+    layout.validate()?;
+    let samples = Rows::new(layout, PixelFormat::Stored, stride, pixels.len())?.gather(pixels)?;
+    layout.check_samples(&samples)?;
+    Progress::around(options.progress.as_ref(), || {
+        encode_plane(layout, layout.plane(&samples), options)
+    })
+}
+
+/// As [`encode`], but writes the file to `writer` and flushes it.
+///
+/// # Errors
+/// As [`encode`], and [`Error::Io`].
+pub fn encode_to(mut writer: impl Write, image: &Image, options: &EncodeOptions) -> Result<()> {
+    writer.write_all(&encode(image, options)?)?;
+    Ok(writer.flush()?)
+}
