@@ -8,6 +8,7 @@ needs: pip install playwright pillow; chromium or google-chrome on PATH, or its 
 import io
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -156,6 +157,29 @@ class ExplainPage(unittest.TestCase):
         self.page.mouse.move(*self.middle_of(601, 902, rows, cols))
         self.assertEqual(self.text("#record"), "eq 0 0 600 900 4")
         self.assertIn(self.page.evaluate("calls"), range(5, 100))
+
+    def test_a_near_copy_is_tinted_and_leads_to_the_mirrored_pixel_of_its_original(self):
+        sprite = Image.new("RGBA", (48, 48))
+        sprite.paste(Image.frombytes("RGB", (32, 32), random.Random(1).randbytes(3 * 32 * 32)), (8, 8))
+        sheet = Image.new("RGBA", (96, 48))
+        sheet.paste(sprite)
+        sheet.paste(sprite.transpose(Image.Transpose.FLIP_LEFT_RIGHT), (48, 0))
+        sheet.save(self.folder / "sheet.png")
+        self.sscodec("encode", "sheet.png")
+        self.assertGreater(json.loads(self.sscodec("info", "sheet.sses", "--json"))["near_copies"], 0)
+        self.assertIn("near copies", self.sscodec("info", "sheet.sses"))
+        self.open("sheet.sses")
+        self.assertIn("Near copies", self.text("#summary"))
+        copy, colour = self.middle_of(20, 80, 48, 96), sheet.getpixel((80, 20))[:3]
+        self.assertNotEqual(self.shown().getpixel(copy), colour)
+        self.page.uncheck("#near")
+        self.assertEqual(self.shown().getpixel(copy), colour)
+        self.page.check("#near")
+
+        self.page.mouse.move(*copy)
+        self.assertEqual(self.text("#record"), "near copy, mirrored")
+        self.page.mouse.dblclick(*copy)
+        self.assertEqual(self.text("#pixel"), "Free pixel at row 20, column 15")
 
     def test_names_and_metadata_stay_text(self):
         name = "<img src=x onerror=\"window.run=1\">'&amp;@@script@@.sses"

@@ -16,6 +16,12 @@ pub(super) const TOP_EDGE: u8 = 2;
 /// An outline runs between the pixel and the one to its left.
 pub(super) const LEFT_EDGE: u8 = 4;
 
+/// The pixel lies in a near copy.
+pub(super) const NEAR: u8 = 8;
+/// As the edges above, but of a near copy.
+pub(super) const NEAR_TOP_EDGE: u8 = 16;
+pub(super) const NEAR_LEFT_EDGE: u8 = 32;
+
 /// The pixels at 8 bits, on white.
 pub(super) fn unmarked(image: &Image) -> Result<Vec<Marked>> {
     let mut pixels = Vec::new();
@@ -29,11 +35,23 @@ pub(super) fn unmarked(image: &Image) -> Result<Vec<Marked>> {
     Ok(pixels)
 }
 
-/// Marks a block as free.
-pub(super) fn free(pixels: &mut [Marked], cols: usize, corner: Cell, size: Size) {
+/// Marks a rectangle.
+pub(super) fn fill(pixels: &mut [Marked], cols: usize, corner: Cell, size: Size, mark: u8) {
     for row in corner.row..corner.row + size.rows {
         let start = row as usize * cols + corner.col as usize;
-        pixels[start..][..size.cols as usize].iter_mut().for_each(|pixel| pixel[3] |= FREE);
+        pixels[start..][..size.cols as usize].iter_mut().for_each(|pixel| pixel[3] |= mark);
+    }
+}
+
+/// Marks a near copy and its outline.
+pub(super) fn near_copy(pixels: &mut [Marked], cols: usize, at: Cell, size: Size) {
+    fill(pixels, cols, at, size, NEAR);
+    let rows = pixels.len() / cols;
+    for row in [at.row, at.row + size.rows].into_iter().filter(|&row| (row as usize) < rows) {
+        fill(pixels, cols, Cell { row, ..at }, Size { rows: 1, ..size }, NEAR_TOP_EDGE);
+    }
+    for col in [at.col, at.col + size.cols].into_iter().filter(|&col| (col as usize) < cols) {
+        fill(pixels, cols, Cell { col, ..at }, Size { cols: 1, ..size }, NEAR_LEFT_EDGE);
     }
 }
 

@@ -3,6 +3,9 @@
 
 const MAX_ZOOM = 128;
 const FIELDS = 5; // of an equation: row and column of the earlier square, of the later one, side
+// Of a near copy: row, column, rows and columns of it and of its original, and a bit for each trait.
+const NEAR_FIELDS = 9;
+const TRAITS = ["mirrored", "upside down", "transposed", "recoloured"];
 const PAN_STEP = 80;
 
 const element = (id) => document.getElementById(id);
@@ -17,7 +20,8 @@ async function unpack(id) {
 }
 
 // A pixel has red in its lowest byte, as a canvas has, and its marks in the highest.
-const [pixels, equations] = await Promise.all(["packed-pixels", "packed-equations"].map(unpack));
+const [pixels, equations, nearCopies] =
+  await Promise.all(["packed-pixels", "packed-equations", "packed-near"].map(unpack));
 
 // The image's corner, in screen pixels, and screen pixels for each image pixel.
 const view = { x: 0, y: 0, zoom: 1 };
@@ -31,7 +35,7 @@ function mixer({ color: [red, green, blue], parts }) {
     (Math.imul(pixel & 0xff00ff, rest) + redBlue >>> 8 & 0xff00ff) |
     (Math.imul(pixel & 0xff00, rest) + justGreen >>> 8 & 0xff00);
 }
-const [faded, outlined] = [FADE, OUTLINE].map(mixer);
+const [faded, outlined, tinted, nearOutlined] = [FADE, OUTLINE, NEAR_TINT, NEAR_OUTLINE].map(mixer);
 
 const cellAt = (x, y) => ({
   row: Math.floor((y - view.y) / view.zoom),
@@ -44,6 +48,7 @@ function paintImage() {
   const cols = Int32Array.from({ length: width }, (_, x) => cellAt(x, 0).col);
   const fade = element("fade").checked;
   const edges = element("outlines").checked ? TOP_EDGE | LEFT_EDGE : 0;
+  const near = element("near").checked ? NEAR | NEAR_TOP_EDGE | NEAR_LEFT_EDGE : 0;
   // Without room between the pixels, an outline would hide free ones.
   const hidesOutline = view.zoom < 2 ? FREE : 0;
   for (let y = 0; y < height; y++) {
@@ -53,20 +58,26 @@ function paintImage() {
       screen.copyWithin(y * width, (y - 1) * width, y * width);
       continue;
     }
-    const top = row === cellAt(0, y - 1).row ? 0 : TOP_EDGE;
+    const top = row === cellAt(0, y - 1).row ? 0 : TOP_EDGE | NEAR_TOP_EDGE;
     for (let x = 0; x < width; x++) {
       const col = cols[x];
       if (col < 0 || col >= COLS) continue;
       let pixel = pixels[row * COLS + col] | 0;
       const marks = pixel >>> 24;
-      const left = x > 0 && col === cols[x - 1] ? 0 : LEFT_EDGE;
+      const left = x > 0 && col === cols[x - 1] ? 0 : LEFT_EDGE | NEAR_LEFT_EDGE;
       if (fade && !(marks & FREE)) pixel = faded(pixel);
-      if (marks & edges & (top | left) && !(marks & hidesOutline)) pixel = outlined(pixel);
+      if (marks & FREE && marks & near & NEAR) pixel = tinted(pixel);
+      if (!(marks & hidesOutline)) {
+        if (marks & near & (top | left)) pixel = nearOutlined(pixel);
+        else if (marks & edges & (top | left)) pixel = outlined(pixel);
+      }
       screen[y * width + x] = pixel | 0xff000000;
     }
   }
   image.getContext("2d").putImageData(frame, 0, 0);
 }
+
+const place = ({ row, col }) => `row ${row}, column ${col}`;
 
 // The equations that hold a cell: how many, and the first, where possible one that determines it.
 function equationsAt({ row, col }) {
@@ -86,44 +97,77 @@ function equationsAt({ row, col }) {
   if (count === 0) return null;
   const square = firsts[1] === null ? 0 : 1;
   const record = equations.subarray(firsts[square], firsts[square] + FIELDS);
-  const corner = (which) => ({ row: record[2 * which], col: record[2 * which + 1] });
-  return { count, record, side: record[4], here: corner(square), match: corner(1 - square) };
+  const side = record[4];
+  const [here, match] = [square, 1 - square]
+    .map((which) => ({ row: record[2 * which], col: record[2 * which + 1], rows: side, cols: side }));
+  return {
+    here,
+    match,
+    twin: { row: match.row + row - here.row, col: match.col + col - here.col },
+    lines: {
+      record: `eq ${record.join(" ")}`,
+      here: `The square at ${place(here)}`,
+      match: `equals that at ${place(match)}.`,
+      others: count > 1 ? `One of its ${count} equations.` : "",
+    },
+  };
+}
+
+// The same for the near copies that hold a cell, of which there is one at least.
+function nearCopiesAt({ row, col }) {
+  const holding = [];
+  for (let at = 0; at < nearCopies.length; at += NEAR_FIELDS) {
+    const down = row - nearCopies[at], right = col - nearCopies[at + 1];
+    if (down >= 0 && down < nearCopies[at + 2] && right >= 0 && right < nearCopies[at + 3]) holding.push(at);
+  }
+  const fields = nearCopies.subarray(holding[0], holding[0] + NEAR_FIELDS);
+  const [here, match] = [0, 4]
+    .map((at) => ({ row: fields[at], col: fields[at + 1], rows: fields[at + 2], cols: fields[at + 3] }));
+  const traits = TRAITS.filter((_, bit) => fields[8] >> bit & 1);
+  // How far the middle of the cell lies across and down, as a share of the rectangle.
+  const shares = [(col + 0.5 - here.col) / here.cols, (row + 0.5 - here.row) / here.rows]
+    .map((share, axis) => traits.includes(TRAITS[axis]) ? 1 - share : share);
+  const [across, down] = traits.includes("transposed") ? shares.reverse() : shares;
+  return {
+    here,
+    match,
+    twin: { row: match.row + Math.floor(down * match.rows), col: match.col + Math.floor(across * match.cols) },
+    lines: {
+      record: ["near copy", ...traits].join(", "),
+      here: `The ${here.cols} × ${here.rows} pixels at ${place(here)}`,
+      match: `are like those at ${place(match)}.`,
+      others: holding.length > 1 ? `One of its ${holding.length} near copies.` : "",
+    },
+  };
 }
 
 function point(x, y) {
   const cell = cellAt(x, y);
   const inside = cell.row >= 0 && cell.row < ROWS && cell.col >= 0 && cell.col < COLS;
-  pointed = inside ? { cell, equation: equationsAt(cell) } : null;
-  const equation = pointed?.equation;
-  const place = ({ row, col }) => `row ${row}, column ${col}`;
-  const kind = pixels[cell.row * COLS + cell.col] >>> 24 & FREE ? "Free" : "Determined";
+  const marks = pixels[cell.row * COLS + cell.col] >>> 24;
+  const near = marks & FREE && marks & NEAR && element("near").checked;
+  pointed = inside ? { cell, link: near ? nearCopiesAt(cell) : equationsAt(cell) } : null;
+  const kind = marks & FREE ? "Free" : "Determined";
   element("pixel").textContent = inside ? `${kind} pixel at ${place(cell)}` : "Point at a pixel.";
-  element("equation").hidden = !equation;
-  if (equation) {
-    element("record").textContent = `eq ${equation.record.join(" ")}`;
-    element("here").textContent = `The square at ${place(equation.here)}`;
-    element("match").textContent = `equals that at ${place(equation.match)}.`;
-    element("others").textContent = equation.count > 1 ? `One of its ${equation.count} equations.` : "";
-  }
+  element("equation").hidden = !pointed?.link;
+  for (const [id, line] of Object.entries(pointed?.link?.lines ?? {})) element(id).textContent = line;
   paintOverlay();
 }
 
 function paintOverlay() {
   const pen = overlay.getContext("2d");
   pen.clearRect(0, 0, overlay.width, overlay.height);
-  if (!pointed?.equation) return;
-  const { cell, equation } = pointed;
+  if (!pointed?.link) return;
+  const { cell, link } = pointed;
   const onScreen = (row, col) => [view.x + col * view.zoom, view.y + row * view.zoom];
   pen.lineWidth = 2 * devicePixelRatio;
   pen.beginPath();
-  for (const name of ["match", "here"]) {
-    const { row, col } = equation[name];
-    const side = equation.side * view.zoom;
+  for (const [name, twin] of [["match", link.twin], ["here", cell]]) {
+    const { row, col, rows, cols } = link[name];
     pen.strokeStyle = getComputedStyle(stage).getPropertyValue(`--${name}`);
-    pen.strokeRect(...onScreen(row, col), side, side);
-    const [twinRow, twinCol] = [row + cell.row - equation.here.row, col + cell.col - equation.here.col];
-    pen.strokeRect(...onScreen(twinRow, twinCol), view.zoom, view.zoom);
-    pen.lineTo(...onScreen(twinRow + 0.5, twinCol + 0.5));
+    pen.strokeRect(...onScreen(row, col), cols * view.zoom, rows * view.zoom);
+    pen.strokeRect(...onScreen(twin.row, twin.col), view.zoom, view.zoom);
+    pen.lineTo(...onScreen(twin.row + 0.5, twin.col + 0.5));
   }
   pen.lineWidth = devicePixelRatio;
   pen.stroke();
@@ -193,9 +237,9 @@ stage.onpointermove = (event) => {
 };
 stage.onpointerup = stage.onpointercancel = () => { dragFrom = null; };
 stage.ondblclick = (event) => {
-  if (!pointed?.equation) return;
-  const { here, match } = pointed.equation;
-  pan((here.col - match.col) * view.zoom, (here.row - match.row) * view.zoom);
+  if (!pointed?.link) return;
+  const { cell, link: { twin } } = pointed;
+  pan((cell.col - twin.col) * view.zoom, (cell.row - twin.row) * view.zoom);
   point(...position(event));
 };
 stage.addEventListener("wheel", (event) => {
@@ -220,7 +264,8 @@ document.onkeydown = (event) => {
 element("zoom-in").onclick = keys["+"];
 element("zoom-out").onclick = keys["-"];
 element("fit").onclick = fit;
-element("fade").onchange = element("outlines").onchange = repaint;
+element("fade").onchange = element("outlines").onchange = element("near").onchange = repaint;
+element("near-choice").hidden = element("near-hint").hidden = nearCopies.length === 0;
 window.onresize = resize;
 
 resize();

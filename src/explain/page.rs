@@ -9,8 +9,10 @@ use byteorder::{LittleEndian, WriteBytesExt};
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 
-use super::marks::{FREE, LEFT_EDGE, TOP_EDGE};
-use super::{Explanation, FADE, OUTLINE, equations};
+use super::marks::{FREE, LEFT_EDGE, NEAR, NEAR_LEFT_EDGE, NEAR_TOP_EDGE, TOP_EDGE};
+use super::near::{NearCopy, near_copies};
+use super::{Explanation, FADE, NEAR_OUTLINE, NEAR_TINT, OUTLINE, equations};
+use crate::coding::near::{Likeness, Turn};
 use crate::system::Equation;
 use crate::{ColorType, Layout, MetadataChunk, Result};
 
@@ -55,6 +57,10 @@ impl Explanation {
                     })
                     .try_for_each(|field| out.write_u32::<LittleEndian>(field))
             }),
+            "near" => write_packed(out, |out| {
+                let mut fields = near_copies(&self.stored).flat_map(near_fields);
+                fields.try_for_each(|field| out.write_u32::<LittleEndian>(field))
+            }),
             _ => unreachable!("the template has no slot {slot}"),
         }
     }
@@ -81,8 +87,18 @@ impl Explanation {
             row("Scale", format!("flat blocks of {}", blocks.to_string().replace(" x ", " × ")))?;
         }
         row("Equations", info.equations.to_string())?;
-        let free = self.pixels.iter().filter(|pixel| pixel[3] & FREE != 0).count() as u64;
-        row("Free pixels", format!("{free} ({:.2}%)", percent(free, layout.pixels())))
+        let count =
+            |marks| self.pixels.iter().filter(|pixel| pixel[3] & marks == marks).count() as u64;
+        let free = count(FREE);
+        row("Free pixels", format!("{free} ({:.2}%)", percent(free, layout.pixels())))?;
+        if info.near_copies > 0 {
+            let share = percent(count(FREE | NEAR), free);
+            row(
+                "Near copies",
+                format!("{}, with {share:.1}% of the free pixels", info.near_copies),
+            )?;
+        }
+        Ok(())
     }
 
     fn write_sizes(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -98,10 +114,34 @@ impl Explanation {
         let (cols, rows) = (self.info.layout.width, self.info.layout.rows());
         writeln!(out, "const COLS = {cols}, ROWS = {rows};")?;
         writeln!(out, "const FREE = {FREE}, TOP_EDGE = {TOP_EDGE}, LEFT_EDGE = {LEFT_EDGE};")?;
-        [("FADE", FADE), ("OUTLINE", OUTLINE)].into_iter().try_for_each(|(name, (color, parts))| {
-            writeln!(out, "const {name} = {{ color: {color:?}, parts: {parts} }};")
-        })
+        writeln!(out, "const NEAR = {NEAR}, NEAR_TOP_EDGE = {NEAR_TOP_EDGE};")?;
+        writeln!(out, "const NEAR_LEFT_EDGE = {NEAR_LEFT_EDGE};")?;
+        let near = [("NEAR_TINT", NEAR_TINT), ("NEAR_OUTLINE", NEAR_OUTLINE)];
+        [("FADE", FADE), ("OUTLINE", OUTLINE)].into_iter().chain(near).try_for_each(
+            |(name, (color, parts))| {
+                writeln!(out, "const {name} = {{ color: {color:?}, parts: {parts} }};")
+            },
+        )
     }
+}
+
+/// A near copy as the script reads it: its rectangle, that of its original, and a set of flags.
+fn near_fields(copy: NearCopy) -> [u32; 9] {
+    let NearCopy { at, size, original: from, original_size: from_size, likeness } = copy;
+    let Likeness { turn: Turn { mirrored, upside_down, transposed }, recoloured, .. } = likeness;
+    let flags = [mirrored, upside_down, transposed, recoloured];
+    let flags = flags.into_iter().rev().fold(0, |bits, flag| bits << 1 | u32::from(flag));
+    [
+        at.row,
+        at.col,
+        size.rows,
+        size.cols,
+        from.row,
+        from.col,
+        from_size.rows,
+        from_size.cols,
+        flags,
+    ]
 }
 
 fn percent(part: u64, whole: u64) -> f64 {
