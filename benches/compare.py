@@ -5,8 +5,9 @@ Every codec runs on one thread, from memory to memory, without metadata, and eve
 verified. A time is the best of up to five runs. A figure is the geometric mean, over the images of
 one subfolder, of a ratio taken on one image. sscodec gets an image as its file has it (an indexed
 one stays indexed); the peers get grey, RGB or RGBA, whichever is the least that holds it.
+Black-and-white images also get JB2, for its size alone: processes.py has its times.
 
-Needs: pip install -r benches/requirements.txt
+Needs: pip install -r benches/requirements.txt; cjb2 and ddjvu
 """
 
 import argparse
@@ -17,11 +18,12 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
+import jb2
 import peers
 
 SUFFIXES = {".png", ".gif", ".bmp", ".tga", ".qoi", ".webp", ".ppm", ".pgm", ".tif", ".tiff"}
 # The peers' strongest settings. They are slow, and only their sizes enter the tables.
-STRONGEST = ["oxipng", "webp-max", "jxl-e9"]
+STRONGEST = ["oxipng", "webp-max", "jxl-e9", "jb2"]
 # The peers that times are compared with.
 CLOCKS = {"jxl-e7": "JPEG XL", "webp": "WebP"}
 DEFAULT, NO_EQUATIONS = "effort 5", "no equations"
@@ -45,8 +47,8 @@ def parse_arguments():
     parser.add_argument("--skip-no-equations", action="store_true", help="leave out that slow row")
     parser.add_argument(
         "--sizes", type=Path, action="append", default=[], metavar="TSV",
-        help="take the sizes of oxipng, webp-max, jxl-e9 and further codecs from a file with the "
-        "columns image, codec and bytes, such as --save writes. They then have no times",
+        help="take the sizes of oxipng, webp-max, jxl-e9, jb2 and further codecs from a file with "
+        "the columns image, codec and bytes, such as --save writes. They then have no times",
     )
     parser.add_argument("--save", type=Path, metavar="TSV", help="write every measurement")
     parser.add_argument("--plot", type=Path, metavar="SVG", help="plot size against decoding time")
@@ -98,6 +100,11 @@ def measure(program, path, settings, known):
             measured[codec] = known.get(codec) or peer.measure(image)
         except (OSError, RuntimeError, ValueError) as error:  # WebP ends at 16,383 pixels a side
             print(f"{path}: left out of {codec}: {error}", file=sys.stderr)
+    if "jb2" not in known and jb2.is_black_and_white(image):
+        try:
+            measured["jb2"] = peers.Measured(jb2.size(image))
+        except (OSError, RuntimeError, ValueError) as error:  # Without it, we would look too good.
+            sys.exit(f"{path}: no size for jb2: {error}")
     return measured | known
 
 
@@ -134,7 +141,7 @@ def print_report(results):
     folders, codecs = results.folders, results.codecs
     efforts = [codec for codec in codecs if codec.startswith("effort ")]
     print_table(
-        ["bytes over the best of oxipng, webp-max and jxl-e9", *folders],
+        ["bytes over the best of oxipng, webp-max, jxl-e9 and jb2", *folders],
         [row for codec in codecs if any((row := results.row(codec, codec, "bytes", STRONGEST))[1:])],
     )
     print_table(
