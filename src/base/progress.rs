@@ -135,7 +135,10 @@ mod tests {
     /// What is reported of `passes` passes over 10 rows, where `expected` were announced.
     fn reports(expected: usize, spared: usize, passes: usize) -> Vec<f64> {
         let (sender, receiver) = std::sync::mpsc::channel();
-        let progress = Progress::new(move |done| ControlFlow::Continue(sender.send(done).unwrap()));
+        let progress = Progress::new(move |done| {
+            sender.send(done).unwrap();
+            ControlFlow::Continue(())
+        });
         let tracker = Tracker::new(Some(&progress), expected);
         tracker.spare(spared);
         (0..10 * passes).for_each(|_| tracker.advance(1, 10).unwrap());
