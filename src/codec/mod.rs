@@ -8,7 +8,7 @@ mod info;
 mod linear_tests;
 
 pub use buffer::{decode_into, probe};
-pub(crate) use decode::{Stored, open};
+pub(crate) use decode::{Opened, Stored, open};
 pub use decode::{decode, decode_from, read_layout, unpack, unpack_from};
 pub use encode::{encode, encode_pixels, encode_to};
 pub use info::{Blocks, Coding, Info, inspect, inspect_from};
