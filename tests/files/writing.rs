@@ -117,3 +117,22 @@ fn metadata_goes_where_the_format_has_a_place_and_is_missed_aloud_elsewhere() {
         }
     }
 }
+
+#[test]
+fn a_png_gets_the_filter_that_suits_its_picture() {
+    const SIDE: usize = 256;
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise: Vec<u8> = (0..SIDE * SIDE).map(|_| random.u8(..)).collect();
+    let bytes = |sample: &dyn Fn(usize, usize) -> u8| {
+        let samples = (0..SIDE * SIDE).map(|at| sample(at / SIDE, at % SIDE)).collect();
+        let layout = sscodec::Layout::new(SIDE as u32, SIDE as u32, ColorType::Gray, 8);
+        let image = Image::new(layout, samples).unwrap();
+        let file = write(&image, Format::Png);
+        assert_eq!(read(&file), image);
+        file.len()
+    };
+    // Rows are pieces of one strip of noise, which any filter against the row above would hide.
+    assert!(bytes(&|row, col| noise[usize::from(noise[row]) + col]) < 3000);
+    // Each row is the one above plus a constant, and repeats nothing until it is filtered.
+    assert!(bytes(&|row, col| noise[col].wrapping_add(row as u8)) < 3000);
+}

@@ -4,15 +4,13 @@ use std::borrow::Cow;
 use std::io;
 use std::ops::Range;
 
-use super::{Chunk, SIGNATURE, frame_color, next_chunk, spare};
+use super::{Chunk, SIGNATURE, filter, frame_color, next_chunk, spare};
 use crate::files::change::{Change, Filling, smallest};
 use crate::files::pixels;
 use crate::{ColorType, Layout, Result};
 
-/// Of zlib's 1 to 9. Higher levels save a few percent, and take longer than decoding the image.
-const STILL_LEVEL: u8 = 4;
-/// The frames of a recording are mostly long runs, where a deeper search gains more.
-const FRAME_LEVEL: u8 = 6;
+/// Of zlib's 1 to 9. The next level saves a few percent, and takes twice the time.
+const DEFLATE_LEVEL: u8 = 6;
 
 #[derive(Clone, Copy)]
 struct Way {
@@ -33,7 +31,11 @@ pub fn compress(layout: &Layout, change: &Change) -> Result<Compressed> {
     let predictable = layout.color != ColorType::Indexed && layout.depth >= 8;
     let filters: &[_] = match (predictable, &layout.animation) {
         (false, _) => &[png::Filter::NoFilter],
-        (true, None) => &[png::Filter::Adaptive],
+        (true, None) => {
+            let cols = change.area.cols.len();
+            let deflate = |rows: &[u8], filter| deflate(layout, cols, rows, filter);
+            &[filter::best(&change.samples, cols * layout.bytes_per_pixel(), deflate)?]
+        }
         (true, Some(_)) => &[png::Filter::NoFilter, png::Filter::Adaptive],
     };
     let fillings = Filling::choices(clear.is_some()).iter();
@@ -74,8 +76,7 @@ fn deflate(layout: &Layout, cols: usize, samples: &[u8], filter: png::Filter) ->
     let mut encoder = png::Encoder::new(&mut alone, cols as u32, rows as u32);
     encoder.set_color(frame_color(layout));
     encoder.set_depth(png::BitDepth::from_u8(layout.depth).unwrap_or(png::BitDepth::Eight));
-    let level = if layout.animation.is_some() { FRAME_LEVEL } else { STILL_LEVEL };
-    encoder.set_deflate_compression(png::DeflateCompression::Level(level));
+    encoder.set_deflate_compression(png::DeflateCompression::Level(DEFLATE_LEVEL));
     encoder.set_filter(filter);
     let packed = pixels::pack(samples, cols, layout.depth)?;
     let mut writer = encoder.write_header().map_err(io::Error::from)?;

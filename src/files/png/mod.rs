@@ -4,6 +4,7 @@
 //! time, as a PNG of its own in which palette indices pass for grey.
 
 mod data;
+mod filter;
 mod frames;
 mod read;
 mod spare;
