@@ -45,7 +45,7 @@ pub fn decode_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Ima
 }
 
 /// Reads the layout of a file. It checks the checksum of the stored bytes, but decodes no pixel.
-/// [`probe`] needs only the start of the file.
+/// [`probe`](crate::probe) needs only the start of the file.
 ///
 /// # Errors
 /// As [`decode`].

@@ -19,7 +19,8 @@ use crate::{EncodeOptions, Image, Layout, PixelFormat, Progress, Result};
 /// ```
 ///
 /// # Errors
-/// [`Error::OutOfMemory`] or [`Error::Cancelled`].
+/// [`Error::OutOfMemory`](crate::Error::OutOfMemory) or
+/// [`Error::Cancelled`](crate::Error::Cancelled).
 pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
     let work = || encode_plane(image.layout(), image.plane(), options);
     Progress::around(options.progress.as_ref(), work)
@@ -41,8 +42,8 @@ pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
 /// ```
 ///
 /// # Errors
-/// As [`encode`] and [`Image::new`], and [`Error::InvalidBuffer`] if the stride is less than a row
-/// or `pixels` ends before the last row does.
+/// As [`encode`] and [`Image::new`], and [`Error::InvalidBuffer`](crate::Error::InvalidBuffer) if
+/// the stride is less than a row or `pixels` ends before the last row does.
 pub fn encode_pixels(
     layout: &Layout,
     pixels: &[u8],
@@ -60,7 +61,7 @@ pub fn encode_pixels(
 /// As [`encode`], but writes the file to `writer` and flushes it.
 ///
 /// # Errors
-/// As [`encode`], and [`Error::Io`].
+/// As [`encode`], and [`Error::Io`](crate::Error::Io).
 pub fn encode_to(mut writer: impl Write, image: &Image, options: &EncodeOptions) -> Result<()> {
     writer.write_all(&encode(image, options)?)?;
     Ok(writer.flush()?)
