@@ -46,6 +46,25 @@ pub(super) struct Decision {
     pub set: u32,
 }
 
+impl Decision {
+    /// Its key under one of the contexts.
+    #[inline(always)]
+    fn key(self, contexts: &Contexts, index: usize) -> u64 {
+        fold(contexts[index], self.node << 8 | (self.field as usize * 8 + index) as u64)
+    }
+}
+
+#[inline(never)]
+fn vote(
+    votes: &mut Votes,
+    coder: &mut impl Coder,
+    bit: bool,
+    decision: Decision,
+    contexts: &Contexts,
+) -> bool {
+    votes.code::<_, CONTEXTS>(coder, bit, &std::array::from_fn(|it| decision.key(contexts, it)))
+}
+
 /// The model of all fields.
 pub(super) enum Fields {
     Quick(Net),
@@ -67,8 +86,14 @@ impl Fields {
         })
     }
 
+    /// The contexts that `all` gives. Those that the coding does not use are never worked out.
+    #[inline(always)]
+    pub fn contexts(&self, all: impl Fn() -> Contexts) -> Contexts {
+        if matches!(self, Self::Quick(_)) { [all()[0], 0, 0, 0, 0] } else { all() }
+    }
+
     /// Codes one decision.
-    #[inline]
+    #[inline(always)]
     pub fn bit(
         &mut self,
         coder: &mut impl Coder,
@@ -76,15 +101,13 @@ impl Fields {
         contexts: &Contexts,
         bit: bool,
     ) -> bool {
-        let Decision { field, node, set } = decision;
-        let group = field as usize;
-        let key = |index: usize| fold(contexts[index], node << 8 | (group * 8 + index) as u64);
+        let keys = || std::array::from_fn(|index| decision.key(contexts, index));
         match self {
-            Self::Quick(net) => net.single(coder, bit, key(0)),
-            Self::Light(votes) => votes.code::<_, CONTEXTS>(coder, bit, &std::array::from_fn(key)),
+            Self::Quick(net) => net.single(coder, bit, decision.key(contexts, 0)),
+            Self::Light(votes) => vote(votes, coder, bit, decision, contexts),
             Self::Full(net) => {
-                let keys: &Contexts = &std::array::from_fn(key);
-                let sets = [group * SETS + set.min(LAST_SET) as usize];
+                let (group, keys): (_, &Contexts) = (decision.field as usize, &keys());
+                let sets = [group * SETS + decision.set.min(LAST_SET) as usize];
                 net.mix(coder, bit, Question { group, keys, direct: [], sets })
             }
         }
@@ -150,9 +173,11 @@ impl Fields {
         for level in (0..digits(max)).rev() {
             let middle = low + (1 << level);
             let upper_half = Decision { field, node: level.into(), set: level };
-            if middle <= max
-                && self.bit(coder, upper_half, &contexts(Split { middle, level }), value >= middle)
-            {
+            let contexts = self.contexts(
+                #[inline(always)]
+                || contexts(Split { middle, level }),
+            );
+            if middle <= max && self.bit(coder, upper_half, &contexts, value >= middle) {
                 low = middle;
             }
         }

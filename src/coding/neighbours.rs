@@ -50,31 +50,43 @@ pub(super) fn matches<const COUNT: usize>(pixels: &[u64; COUNT], value: u64) -> 
 /// Where the neighbours lie in raster order. Rows wrap round, which spares edge cases.
 pub(super) struct Neighbourhood {
     distances: [usize; NEAR],
-    /// The largest distance.
+    /// From this cell on, all neighbours are there, and none wraps round to the cell or past it.
     reach: usize,
 }
 
 impl Neighbourhood {
     pub fn new(cols: usize) -> Self {
         let distances = NEIGHBOURS.map(|(up, right)| (up * cols as i64 - right).max(1) as usize);
-        Self { distances, reach: 2 * cols + 2 }
+        Self { distances, reach: if cols > 2 { 2 * cols + 2 } else { usize::MAX } }
     }
 
     /// The `COUNT` nearest neighbours of pixel number `at`.
     #[inline(always)]
     pub fn of<const COUNT: usize>(&self, plane: &Plane<'_>, at: usize) -> [u64; COUNT] {
-        let mut pixels = [0; COUNT];
-        // Away from both ends of the matrix, every neighbour is there and can be loaded wide.
-        match plane.bytes.get(..at * plane.size + 8) {
-            Some(bytes) if at >= self.reach => {
-                for (pixel, &distance) in pixels.iter_mut().zip(&self.distances) {
-                    let word = bytes[..bytes.len() - distance * plane.size].last_chunk();
-                    *pixel = word.map_or(0, |&word| u64::from_le_bytes(word)) & plane.mask();
-                }
-            }
-            _ => self.near_the_ends(plane, at, &mut pixels),
+        // Away from both ends of the matrix, one test of bounds serves the neighbours in each row.
+        let size = plane.size.min(8);
+        let from_two_left = |up: usize| plane.bytes.get((at - up * plane.cols - 2) * size..);
+        if at >= self.reach
+            && let Some(own) = from_two_left(0).and_then(<[u8]>::first_chunk::<16>)
+            && let Some(above) = from_two_left(1).and_then(<[u8]>::first_chunk::<40>)
+            && let Some(top) = from_two_left(2).and_then(<[u8]>::first_chunk::<40>)
+        {
+            let load = |row: &[u8], index: usize| {
+                let word = row[(NEIGHBOURS[index].1 + 2) as usize * size..].first_chunk();
+                word.map_or(0, |&word| u64::from_le_bytes(word)) & plane.mask()
+            };
+            // Spelt out, since a loop would pick the rows at run time.
+            #[rustfmt::skip]
+            let all = [
+                load(own, 0), load(above, 1), load(above, 2), load(above, 3),
+                load(own, 4), load(top, 5), load(above, 6), load(top, 7),
+                load(top, 8), load(above, 9), load(top, 10), load(top, 11),
+            ];
+            return all.first_chunk().copied().unwrap_or([0; COUNT]);
         }
-        pixels
+        let mut pixels = [0; COUNT];
+        self.near_the_ends(plane, at, &mut pixels);
+        std::array::from_fn(|index| pixels[index])
     }
 
     #[cold]

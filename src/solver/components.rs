@@ -8,11 +8,13 @@ use crate::system::{Cell, System};
 
 /// Cells of one row that each equal the cell `distance` places earlier in raster order. A run may
 /// overlap its own source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Run {
     pub col: u32,
     pub len: u32,
     pub distance: u32,
+    /// The same run is in every row down to the one above this.
+    pub(super) bottom: u32,
 }
 
 impl Run {
@@ -147,7 +149,7 @@ impl RowRuns<'_> {
                 let start = self.row * self.cols;
                 find_runs(
                     &firsts[start as usize..][..self.cols as usize],
-                    start,
+                    self.row,
                     &mut self.current,
                 );
             }
@@ -157,8 +159,9 @@ impl RowRuns<'_> {
     }
 }
 
-/// Replaces `runs` by those of the row that starts at cell `start` and has these first cells.
-fn find_runs(firsts: &[u32], start: u32, runs: &mut Vec<Run>) {
+/// Replaces `runs` by those of a row that has these first cells.
+fn find_runs(firsts: &[u32], row: u32, runs: &mut Vec<Run>) {
+    let start = row * firsts.len() as u32;
     work::count(firsts.len());
     runs.clear();
     let mut previous = None;
@@ -174,7 +177,10 @@ fn find_runs(firsts: &[u32], start: u32, runs: &mut Vec<Run>) {
             {
                 run.len += 1;
             }
-            _ => runs.push(Run { col, len: 1, distance: if flat { 1 } else { distance } }),
+            _ => {
+                let distance = if flat { 1 } else { distance };
+                runs.push(Run { col, len: 1, distance, bottom: row + 1 });
+            }
         }
     }
 }

@@ -9,13 +9,12 @@ use super::Run;
 use super::counting_sort::sorted_by_key;
 use crate::Result;
 use crate::base::{filled, reserve, work};
-use crate::system::System;
+use crate::system::{Record, System};
 
-/// The same run in each of the rows `top..bottom`.
+/// The same run in each of the rows from `top` to its bottom.
 #[derive(Clone, Copy, Debug)]
 struct Stack {
     top: u32,
-    bottom: u32,
     run: Run,
 }
 
@@ -31,48 +30,64 @@ impl Forest {
         if system.area() > system.cells() as u64 {
             return Ok(None);
         }
-        let mut stacks = Vec::new();
-        reserve(&mut stacks, system.records().len())?;
-        for record in system.records().iter().filter(|record| record.source != record.at) {
-            let later = record.source.max(record.at);
-            let distance = system.index(record.source).abs_diff(system.index(record.at));
-            let run = Run { col: later.col, len: record.cols, distance };
-            stacks.push(Stack { top: later.row, bottom: later.row + record.rows, run });
-        }
-        let stacks = sorted_by_key(stacks, system.cols() as usize, |stack| stack.run.col as usize)?;
-        let stacks = sorted_by_key(stacks, system.rows() as usize, |stack| stack.top as usize)?;
-
+        let stacks = sorted_stacks(system)?;
         let mut covered_until = filled(0, system.cols() as usize)?;
-        for Stack { top, bottom, run } in &stacks {
+        for Stack { top, run } in &stacks {
             let columns = &mut covered_until[run.col as usize..][..run.len as usize];
-            if columns.iter().fold(0, |lowest, &row| row.max(lowest)) > *top {
+            let cover = |met, until: &mut u32| met | (std::mem::replace(until, run.bottom) > *top);
+            if columns.iter_mut().fold(false, cover) {
                 return Ok(None);
             }
-            columns.fill(*bottom);
         }
         Ok(Some(Self { stacks }))
     }
 
     /// The number of cells in stacks.
     pub fn area(&self) -> u64 {
-        self.stacks.iter().map(|stack| u64::from((stack.bottom - stack.top) * stack.run.len)).sum()
+        self.stacks
+            .iter()
+            .map(|stack| u64::from((stack.run.bottom - stack.top) * stack.run.len))
+            .sum()
     }
 
     /// Starts a walk down the rows from `row`, which no stack may enter from above.
     pub fn sweep(&self, row: u32) -> Sweep<'_> {
         let waiting = &self.stacks[self.stacks.partition_point(|stack| stack.top < row)..];
-        Sweep { waiting, open: Vec::new(), spare: Vec::new(), next_bottom: u32::MAX }
+        Sweep { waiting, spare: Vec::new(), next_bottom: u32::MAX }
     }
+}
+
+/// The stacks of a system, in raster order. A file has two lists of records that are in that order
+/// already, and merging them is quicker than sorting.
+fn sorted_stacks(system: &System) -> Result<Vec<Stack>> {
+    let (records, mut stacks) = (system.records(), Vec::new());
+    let corner = |record: &Record| system.index(record.source).max(system.index(record.at));
+    let first_list = records.chunk_by(|a, b| corner(a) <= corner(b)).next().unwrap_or_default();
+    let (mut one, mut other) = records.split_at(first_list.len());
+    reserve(&mut stacks, records.len())?;
+    while let Some(record) = match (one, other) {
+        ([a, ..], [b, ..]) if corner(b) < corner(a) => other.split_off_first(),
+        _ => one.split_off_first().or_else(|| other.split_off_first()),
+    } {
+        let later = record.source.max(record.at);
+        let distance = system.index(record.source).abs_diff(system.index(record.at));
+        let run =
+            Run { col: later.col, len: record.cols, distance, bottom: later.row + record.rows };
+        stacks.extend((distance > 0).then_some(Stack { top: later.row, run }));
+    }
+    if stacks.is_sorted_by_key(|stack| (stack.top, stack.run.col)) {
+        return Ok(stacks);
+    }
+    let stacks = sorted_by_key(stacks, system.cols() as usize, |stack| stack.run.col as usize)?;
+    sorted_by_key(stacks, system.rows() as usize, |stack| stack.top as usize)
 }
 
 /// A walk down the rows of a [`Forest`].
 pub(super) struct Sweep<'a> {
     /// The stacks below the current row.
     waiting: &'a [Stack],
-    /// The stacks that cross it, from left to right.
-    open: Vec<Stack>,
-    spare: Vec<Stack>,
-    /// The first row at which an open stack has ended.
+    spare: Vec<Run>,
+    /// The first row at which a run of the current one has ended.
     next_bottom: u32,
 }
 
@@ -84,22 +99,28 @@ impl Sweep<'_> {
         if starting == 0 && row < self.next_bottom {
             return;
         }
-        let mut new = &self.waiting[..starting];
-        self.waiting = &self.waiting[starting..];
-        std::mem::swap(&mut self.open, &mut self.spare);
-        self.open.clear();
-        for old in self.spare.iter().filter(|stack| stack.bottom > row) {
-            while let [stack, rest @ ..] = new
-                && stack.run.col < old.run.col
+        let (new, old) = (self.waiting.split_off(..starting).unwrap_or_default(), &mut self.spare);
+        std::mem::swap(runs, old);
+        runs.resize(old.len() + new.len(), Run::default());
+        let (mut kept, mut rows_left, slots) = (0, u32::MAX, &mut runs[..]);
+        // Every run is written, and one that has ended is overwritten: no branch has to guess.
+        let mut keep = |run: Run| {
+            slots[kept] = run;
+            kept += usize::from(run.bottom > row);
+            rows_left = rows_left.min(run.bottom.wrapping_sub(row + 1));
+        };
+        let mut old = &old[..];
+        for stack in new {
+            while let [left, rest @ ..] = old
+                && left.col < stack.run.col
             {
-                self.open.push(*stack);
-                new = rest;
+                keep(*left);
+                old = rest;
             }
-            self.open.push(*old);
+            keep(stack.run);
         }
-        self.open.extend_from_slice(new);
-        self.next_bottom = self.open.iter().fold(u32::MAX, |next, stack| stack.bottom.min(next));
-        runs.clear();
-        runs.extend(self.open.iter().map(|stack| stack.run));
+        old.iter().copied().for_each(keep);
+        runs.truncate(kept);
+        self.next_bottom = rows_left.saturating_add(row + 1);
     }
 }

@@ -63,6 +63,7 @@ impl Record {
     }
 
     /// The number of squares.
+    #[inline]
     pub fn count(&self) -> u32 {
         self.rows.max(self.cols).div_ceil(self.rows.min(self.cols))
     }

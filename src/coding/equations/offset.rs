@@ -30,9 +30,10 @@ impl Offset {
     /// The source of a record at `at`, if it is an earlier cell of a matrix of `cols` columns.
     #[inline]
     pub fn source(self, at: Cell, cols: u32) -> Option<Cell> {
-        let row = u32::try_from(i64::from(at.row) - self.up).ok()?;
-        let col = u32::try_from(i64::from(at.col) - self.left).ok()?;
-        Some(Cell { row, col }).filter(|&source| col < cols && source < at)
+        let (row, col) = (i64::from(at.row) - self.up, i64::from(at.col) - self.left);
+        let inside = (row as u64 <= u64::from(at.row)) & ((col as u64) < u64::from(cols));
+        let earlier = (self.up != 0) | (self.left > 0);
+        (inside & earlier).then_some(Cell { row: row as u32, col: col as u32 })
     }
 
     pub(super) fn key(self) -> u64 {

@@ -44,6 +44,10 @@ pub(super) struct OpenCells<'a> {
     ending: Vec<u32>,
     next_ending: Vec<u32>,
     tiles: Option<&'a Tiles>,
+    /// The columns at which tiles start.
+    tile_edges: Bits,
+    /// For each column of tiles, whether that of the current row is tied.
+    tied: Vec<bool>,
     /// For each column of tiles, the top of its next tied tile below the current row.
     floors: Vec<u32>,
 }
@@ -53,6 +57,11 @@ impl<'a> OpenCells<'a> {
         let Size { rows, cols } = matrix;
         let mut open = Bits::new(cols as usize)?;
         open.set(0..cols as usize, true);
+        let mut tile_edges = Bits::new(cols as usize)?;
+        let across = tiles.map_or(0, |tiles| tiles.grid.across as usize);
+        for left in tiles.iter().flat_map(|it| (0..across).map(|tile| it.grid.corner(tile).col)) {
+            tile_edges.set(left as usize..left as usize + 1, true);
+        }
         Ok(Self {
             records: Vec::new(),
             rows,
@@ -63,7 +72,9 @@ impl<'a> OpenCells<'a> {
             ending: filled(NONE, rows as usize + 1)?,
             next_ending: Vec::new(),
             tiles,
-            floors: filled(0, tiles.map_or(0, |tiles| tiles.grid.across as usize))?,
+            tile_edges,
+            tied: filled(false, across)?,
+            floors: filled(0, across)?,
         })
     }
 
@@ -94,16 +105,17 @@ impl<'a> OpenCells<'a> {
         if inside % grid.tile.rows != 0 || down > grid.down {
             return;
         }
-        for across in 0..grid.across {
-            let tied = |down: u32| {
-                down < grid.down && tiles.is_tied((down * grid.across + across) as usize)
-            };
-            let left = (grid.origin.col + across * grid.tile.cols) as usize;
-            self.breaks.set(left..left + 1, true);
-            if tied(down) != (down > 0 && tied(down - 1)) {
-                self.open.set(left..left + grid.tile.cols as usize, !tied(down));
+        let edges = self.breaks.words.iter_mut().zip(&self.tile_edges.words);
+        edges.for_each(|(breaks, edges)| *breaks |= edges);
+        let first = (down * grid.across) as usize;
+        for (across, was_tied) in self.tied.iter_mut().enumerate() {
+            let tied = down < grid.down && tiles.is_tied(first + across);
+            if tied != std::mem::replace(was_tied, tied) {
+                let left = grid.origin.col as usize + across * grid.tile.cols as usize;
+                self.open.set(left..left + grid.tile.cols as usize, !tied);
             }
         }
+        work::count(self.tied.len());
     }
 
     /// The first opening of the current row from column `from` on.

@@ -38,17 +38,14 @@ impl Band<'_> {
             guides.enter(row as u32);
             model.enter_row(&pixels.plane(), row - top + self.known());
             let (start, mut col) = ((row - top + self.known()) * cols, 0);
-            let mut runs = runs.next_row().iter();
-            loop {
-                let run = runs.next();
-                let end = run.map_or(cols, |run| run.col as usize);
+            let mut runs = runs.next_row();
+            while col < cols {
+                let end = runs.first().map_or(cols, |run| run.col as usize);
                 while col < end {
                     col = code_stretch(model, coder, pixels, &mut guides, start, col..end);
                     coder.check()?;
                 }
-                let Some(run) = run else { break };
-                pixels.copy(start + end, run.len as usize, run.distance as usize);
-                col = end + run.len as usize;
+                col = pixels.copy_runs(start, col, &mut runs);
             }
         }
         Ok(())

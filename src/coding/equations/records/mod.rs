@@ -135,13 +135,16 @@ impl<'a> RecordModel<'a> {
     pub fn site(&self, opening: Opening, col: u32) -> Site {
         let at = Cell { row: opening.row, col };
         let left = self.open.covering(at.row, col.wrapping_sub(1));
-        let neighbours = [left, self.open.owner(col).copied()].map(Offset::of_any);
-        let units = [Offset { up: 0, left: 1 }, Offset { up: 1, left: 0 }];
-        let mut guesses = [None; GUESSES];
-        for (index, offset) in units.iter().chain(&neighbours).chain(&self.recent).enumerate() {
-            guesses[index] = offset
-                .source(at, self.matrix.cols)
-                .filter(|&source| !guesses[..index].contains(&Some(source)));
+        let owner = self.open.owner(col).copied();
+        let [a, b, c, d] = self.recent;
+        let (west, north) = (Offset { up: 0, left: 1 }, Offset { up: 1, left: 0 });
+        let offsets = [west, north, Offset::of_any(left), Offset::of_any(owner), a, b, c, d];
+        let (mut guesses, mut keys) = ([None; GUESSES], [0; GUESSES]);
+        for (index, offset) in offsets.into_iter().enumerate() {
+            // Only equal offsets have equal sources.
+            keys[index] = offset.key();
+            let is_new = keys[..index].iter().fold(true, |new, &key| new & (key != keys[index]));
+            guesses[index] = offset.source(at, self.matrix.cols).filter(|_| is_new);
         }
         Site {
             at,

@@ -7,11 +7,11 @@ use crate::entropy::{Coder, Meter, digits, hash};
 use crate::system::Size;
 
 /// What is known of a width or a height before it is coded.
-struct Side<'a> {
+struct Side<const GUESSES: usize> {
     guess_field: Field,
     number_field: Field,
     /// Likely values. Those outside `1..=max` are passed over.
-    guesses: &'a [u32],
+    guesses: [u32; GUESSES],
     max: u32,
     /// The first is the way in which the source was named, and the second the source.
     contexts: Contexts,
@@ -43,7 +43,7 @@ impl RecordModel<'_> {
         let width = Side {
             guess_field: Field::ColsGuess,
             number_field: Field::Cols,
-            guesses: &[last.cols, max, flush_with_above, previous.cols],
+            guesses: [last.cols, max, flush_with_above, previous.cols],
             max,
             contexts: [
                 by_class,
@@ -61,7 +61,7 @@ impl RecordModel<'_> {
         let height = Side {
             guess_field: Field::RowsGuess,
             number_field: Field::Rows,
-            guesses: &[level, last.rows, level_with_right, max, previous.rows],
+            guesses: [level, last.rows, level_with_right, max, previous.rows],
             max,
             contexts: [by_class, by_source, by_width, by_row, by_level],
         };
@@ -69,21 +69,31 @@ impl RecordModel<'_> {
     }
 
     /// Codes a side: one of the guesses, or else a number.
-    fn code_side(&mut self, coder: &mut impl Coder, side: &Side<'_>, given: u32) -> u32 {
+    fn code_side<const N: usize>(
+        &mut self,
+        coder: &mut impl Coder,
+        side: &Side<N>,
+        given: u32,
+    ) -> u32 {
         let Side { guesses, max, contexts: [by_class, by_source, _, by_place, _], .. } = *side;
         for (index, &guess) in guesses.iter().enumerate() {
-            if max == 1 || !(1..=max).contains(&guess) || guesses[..index].contains(&guess) {
-                continue;
-            }
             let backers =
                 guesses.iter().rev().fold(0, |mask, &other| mask << 1 | u64::from(other == guess));
-            let contexts = [
-                hash([by_class, backers]),
-                hash([by_source, guess.into()]),
-                hash([by_class, guess.into()]),
-                hash([by_class, backers, digits(guess).into(), digits(max).into()]),
-                hash([by_place, guess.into()]),
-            ];
+            if max == 1 || !(1..=max).contains(&guess) || backers.trailing_zeros() < index as u32 {
+                continue;
+            }
+            let contexts = self.fields.contexts(
+                #[inline(always)]
+                || {
+                    [
+                        hash([by_class, backers]),
+                        hash([by_source, guess.into()]),
+                        hash([by_class, guess.into()]),
+                        hash([by_class, backers, digits(guess).into(), digits(max).into()]),
+                        hash([by_place, guess.into()]),
+                    ]
+                },
+            );
             let decision = Decision { field: side.guess_field, node: 0, set: index as u32 };
             if self.fields.bit(coder, decision, &contexts, given == guess) {
                 return guess;

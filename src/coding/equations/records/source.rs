@@ -76,7 +76,10 @@ impl RecordModel<'_> {
         site: &Site,
         given: Naming,
     ) -> Option<Naming> {
-        let contexts = self.way_contexts(site);
+        let contexts = self.fields.contexts(
+            #[inline(always)]
+            || self.way_contexts(site),
+        );
         let mut ask = |way: u64, bit: bool| {
             let decision = Decision { field: Field::Offset, node: way, set: way as u32 };
             self.fields.bit(coder, decision, &contexts, bit)

@@ -47,15 +47,26 @@ impl RecordModel<'_> {
             .flag(self.open.is_open_above(start))
             .bits(left.map_or(0, |left| 1 + u32::from(left.at.row == row)), 2)
             .index() as u64;
-        let open_rows_above = self.open.owner(start).map_or(row, |above| row - above.bottom());
-        let left_goes_on = left.map_or(0, |left| digits(left.bottom() - row));
-        let contexts = [
-            hash([corner, digits(opening.len()).into(), self.starts & 3]),
-            hash([corner, opening.len().into(), u64::from(end == limit)]),
-            hash([corner, self.starts & 0xFF]),
-            hash([corner, open_rows_above.into()]),
-            hash([corner, left_goes_on.into(), digits(limit - start).into(), self.namings & 15]),
-        ];
+        let contexts = self.fields.contexts(
+            #[inline(always)]
+            || {
+                let open_rows_above =
+                    self.open.owner(start).map_or(row, |above| row - above.bottom());
+                let left_goes_on = left.map_or(0, |left| digits(left.bottom() - row));
+                [
+                    hash([corner, digits(opening.len()).into(), self.starts & 3]),
+                    hash([corner, opening.len().into(), u64::from(end == limit)]),
+                    hash([corner, self.starts & 0xFF]),
+                    hash([corner, open_rows_above.into()]),
+                    hash([
+                        corner,
+                        left_goes_on.into(),
+                        digits(limit - start).into(),
+                        self.namings & 15,
+                    ]),
+                ]
+            },
+        );
         (corner, contexts)
     }
 

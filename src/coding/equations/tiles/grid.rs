@@ -46,6 +46,7 @@ impl Grid {
     }
 
     /// The upper left corner of a tile, counted in raster order.
+    #[inline]
     pub fn corner(&self, tile: usize) -> Cell {
         let (down, across) = (tile as u32 / self.across, tile as u32 % self.across);
         Cell {

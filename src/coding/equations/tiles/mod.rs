@@ -9,7 +9,7 @@ mod spell;
 pub(crate) use grid::Grid;
 use spell::KindSpeller;
 
-use super::{EquationCoding, Offset};
+use super::EquationCoding;
 use crate::Result;
 use crate::base::{filled, reserve};
 use crate::coding::guesser::{Guessed, Guesser};
@@ -17,7 +17,7 @@ use crate::coding::neighbours::Place;
 use crate::coding::{Extent, Matrix, Strength};
 use crate::entropy::Coder;
 use crate::raster::Plane;
-use crate::system::{Cell, Record};
+use crate::system::{Record, Size};
 
 /// The most kinds that are guessed for a tile before its kind is spelt out.
 const GUESSES: usize = 4;
@@ -46,30 +46,28 @@ impl Tiles {
         (self.kinds.len() - self.firsts.len()) as u64 * self.grid.tile.area()
     }
 
-    /// The record that ties a tile to its left neighbour if they are equal, else to the first of
-    /// its kind.
-    fn record(&self, tile: usize) -> Record {
-        let kind = self.kinds[tile];
-        let repeats =
-            !tile.is_multiple_of(self.grid.across as usize) && self.kinds[tile - 1] == kind;
-        let source = if repeats { tile - 1 } else { self.firsts[kind as usize] as usize };
-        Record::new(self.grid.corner(tile), self.grid.corner(source), self.grid.tile)
+    /// The tile that one is tied to: its left neighbour if they are equal, else the first of its
+    /// kind, which may be itself. It is so many tiles `right` in its row.
+    #[inline(always)]
+    fn source(&self, tile: u32, right: u32) -> u32 {
+        let kind = self.kinds[tile as usize];
+        let repeats = right > 0 && self.kinds[tile as usize - 1] == kind;
+        if repeats { tile - 1 } else { self.firsts[kind as usize] }
     }
 
     /// The records of all tied tiles. Neighbours with one offset make one record.
     pub fn records(&self) -> impl Iterator<Item = Record> {
-        let tied = (0..self.kinds.len()).filter(|&tile| self.is_tied(tile));
-        let mut singles = tied.map(|tile| self.record(tile)).peekable();
-        let goes_on = |record: &Record, next: &Record| {
-            next.at == Cell { col: record.right(), ..record.at }
-                && Offset::of(next) == Offset::of(record)
-        };
+        let (grid, mut next) = (self.grid, 0);
         std::iter::from_fn(move || {
-            let mut record = singles.next()?;
-            while let Some(next) = singles.next_if(|next| goes_on(&record, next)) {
-                record.cols += next.cols;
-            }
-            Some(record)
+            let tile = (next..self.kinds.len()).find(|&tile| self.is_tied(tile))? as u32;
+            let right = tile % grid.across;
+            let source = self.source(tile, right);
+            let room = grid.across - right.max(source % grid.across);
+            let differs = |&step: &u32| self.source(tile + step, right + step) != source + step;
+            let len = (1..room).find(differs).unwrap_or(room);
+            next = (tile + len) as usize;
+            let size = Size { cols: len * grid.tile.cols, ..grid.tile };
+            Some(Record::new(grid.corner(tile as usize), grid.corner(source as usize), size))
         })
     }
 

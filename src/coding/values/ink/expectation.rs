@@ -150,6 +150,11 @@ impl<'a> Expectation<'a> {
         (self.row, self.laid, self.learnt) = (row, 0, 0);
     }
 
+    /// Whether no patch crosses the current row, so that nothing is expected of it.
+    pub fn is_blank(&self) -> bool {
+        self.crossing.current.is_empty()
+    }
+
     /// Gets ready for column `col`, left of which `ink` is known. Returns the next column for which
     /// there is something to do.
     ///

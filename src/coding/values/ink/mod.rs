@@ -143,7 +143,7 @@ impl<'a> InkModel<'a> {
     /// The first of `cols` at which a run of `colour` could not start for the rows above, or for
     /// what is expected.
     #[inline(always)]
-    fn calm_until(&self, cols: Range<usize>, colour: u8) -> usize {
+    fn calm_until<const EXPECTS: bool>(&self, cols: Range<usize>, colour: u8) -> usize {
         let (solid, expected) = (u8x16::splat(colour), &self.expected);
         let mut col = cols.start;
         while col < cols.end {
@@ -153,7 +153,10 @@ impl<'a> InkModel<'a> {
                 let unknown = level.max(u8x16::splat(1)).simd_eq(u8x16::splat(1));
                 ((level ^ solid) & !unknown).saturating_sub(u8x16::splat(SURE))
             };
-            let doubts = doubt(expected.level.lanes(col, 0)) | doubt(expected.below.lanes(col, 0));
+            let doubts = match EXPECTS {
+                true => doubt(expected.level.lanes(col, 0)) | doubt(expected.below.lanes(col, 0)),
+                false => u8x16::ZERO,
+            };
             let calm = (unlike | doubts).simd_eq(u8x16::ZERO).to_bitmask();
             if calm != 0xFFFF {
                 return cols.end.min(col + calm.trailing_ones() as usize);
@@ -185,17 +188,26 @@ impl<'a> InkModel<'a> {
 
     /// Codes the cells `cols` of the current row. An encoder has them in `current`.
     #[inline(always)]
-    fn code_cells<C: Coder>(&mut self, coder: &mut C, cols: Range<usize>) {
-        let (mut col, mut ready_until) = (cols.start, 0);
+    fn code_cells(&mut self, coder: &mut impl Coder, cols: Range<usize>) {
+        match self.expected.is_blank() {
+            true => self.walk::<_, false>(coder, cols),
+            false => self.walk::<_, true>(coder, cols),
+        }
+    }
+
+    /// The same, with a copy of the code for rows of which no patch `EXPECTS` anything.
+    #[inline(never)]
+    fn walk<C: Coder, const EXPECTS: bool>(&mut self, coder: &mut C, cols: Range<usize>) {
+        let (mut col, mut ready_until) = (cols.start, if EXPECTS { 0 } else { cols.end });
         let mut left = u32::from_le_bytes(self.current.bytes(col, 4)) & 0x0101_0101;
         while col < cols.end {
-            if col >= ready_until {
+            if EXPECTS && col >= ready_until {
                 ready_until = self.expected.advance(col, &self.current).min(cols.end);
             }
             let ink = self.ink_around(col, left);
             if ink & CALM == 0 || ink & CALM == CALM {
                 let colour = if ink & CALM == 0 { 0 } else { INK };
-                let calm = self.calm_until(col..ready_until, colour);
+                let calm = self.calm_until::<EXPECTS>(col..ready_until, colour);
                 if calm > col {
                     let end = self.code_run(coder, col..calm, colour);
                     if C::DECODES {
@@ -212,7 +224,7 @@ impl<'a> InkModel<'a> {
                     continue;
                 }
             }
-            let view = View { ink, levels: self.levels_around(col, ink) };
+            let view = View { ink, levels: if EXPECTS { self.levels_around(col, ink) } else { 0 } };
             let actual = !C::DECODES && self.current.bytes::<1>(col, 0) == [INK];
             let is_ink = self.judge.code(coder, view, actual);
             left = self.put(col, left, is_ink);

@@ -20,14 +20,15 @@ impl Row {
     /// The `N` bytes that start `left` columns before `col`.
     #[inline(always)]
     pub fn bytes<const N: usize>(&self, col: usize, left: usize) -> [u8; N] {
-        let start = col + MARGIN - left;
+        // The compiler sees that a column of 32 bits cannot overflow, and tests one bound only.
+        let start = col as u32 as usize + (MARGIN - left);
         self.0[start..start + N].try_into().unwrap_or([0; N])
     }
 
-    /// Sixteen bytes, from `shift` columns beside `col` on.
+    /// Sixteen bytes, from `shift` columns right of `col` on.
     #[inline(always)]
-    pub fn lanes(&self, col: usize, shift: isize) -> u8x16 {
-        self.bytes((col + MARGIN / 2).wrapping_add_signed(shift), MARGIN / 2).into()
+    pub fn lanes(&self, col: usize, shift: usize) -> u8x16 {
+        self.bytes(col + shift, 0).into()
     }
 
     #[inline(always)]
