@@ -32,6 +32,8 @@ pub(super) const NW: usize = 2;
 pub(super) const NE: usize = 3;
 pub(super) const WW: usize = 4;
 pub(super) const NN: usize = 5;
+pub(super) const NWW: usize = 6;
+pub(super) const NEE: usize = 9;
 
 /// Where a cell lies.
 #[derive(Clone, Copy)]
@@ -87,6 +89,29 @@ impl Neighbourhood {
         let mut pixels = [0; COUNT];
         self.near_the_ends(plane, at, &mut pixels);
         std::array::from_fn(|index| pixels[index])
+    }
+
+    /// The same for pixels of up to four bytes. It is quicker, since it tests only three bounds.
+    #[inline(always)]
+    pub fn narrow(&self, plane: &Plane<'_>, at: usize) -> [u32; NEAR] {
+        let (size, mask) = (plane.size.min(4), plane.mask() as u32);
+        let row =
+            |up: usize| plane.bytes.get((at - up * plane.cols - 2) * size..)?.first_chunk::<20>();
+        if at >= self.reach
+            && plane.cols > 2
+            && let (Some(own), Some(up), Some(top)) = (row(0), row(1), row(2))
+        {
+            let mut pixels = [0; NEAR];
+            for (pixel, (rows_up, right)) in pixels.iter_mut().zip(NEIGHBOURS) {
+                let bytes =
+                    [own, up, top][rows_up as usize][(right + 2) as usize * size..].first_chunk();
+                *pixel = bytes.map_or(0, |&bytes| u32::from_le_bytes(bytes)) & mask;
+            }
+            return pixels;
+        }
+        let mut pixels = [0; NEAR];
+        self.near_the_ends(plane, at, &mut pixels);
+        pixels.map(|pixel| pixel as u32)
     }
 
     #[cold]

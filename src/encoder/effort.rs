@@ -30,7 +30,7 @@ pub(super) struct Recipe {
     pub tries_default: bool,
 }
 
-// The charge for decoding time is highest around the default, and low where size comes first.
+// The charge for decoding time is low where size comes first.
 const EFFORT_1: Recipe = Recipe {
     equations: EquationCoding::Quick,
     values: ValueCoding::Quick,
@@ -48,11 +48,11 @@ const EFFORT_1: Recipe = Recipe {
 const EFFORT_2: Recipe = Recipe { pace: Pace::QUICK, ..EFFORT_1 };
 const EFFORT_3: Recipe = Recipe {
     equations: EquationCoding::Light,
-    values: ValueCoding::Light,
+    values: ValueCoding::Drawn,
     hasty: false,
     care: Care::Voted,
     glyph_passes: 1,
-    weights: Weights { value: 16, time: 40 },
+    weights: Weights { value: 15, time: 16 },
     ..EFFORT_2
 };
 const EFFORT_4: Recipe = Recipe { pace: Pace::BRISK, lookalikes: 2, grids: 1, ..EFFORT_3 };
@@ -61,7 +61,7 @@ const EFFORT_6: Recipe = Recipe {
     pace: Pace::CAREFUL,
     glyph_passes: 2,
     lookalikes: 4,
-    weights: Weights { value: 16, time: 13 },
+    weights: Weights { value: 15, time: 8 },
     grids: 3,
     ..EFFORT_5
 };

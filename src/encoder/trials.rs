@@ -21,6 +21,10 @@ const TIME_DISCOUNT: u64 = 4;
 /// Near copies are tried if they promise to save this fraction of the bytes.
 const MIN_SAVING: u64 = 300;
 
+/// The search among glyphs. The ink coding passes over blank cells at no cost in time, but pays far
+/// more than the estimate for patterns such as dithering.
+const BESIDE_GLYPHS: Weights = Weights { value: 44, time: 0 };
+
 /// All that is said of a matrix besides the values of its free cells.
 #[derive(Clone)]
 pub(super) struct Plan {
@@ -143,7 +147,8 @@ impl Job<'_> {
         }
         let best = search.try_weights(best, self.recipe.measured)?;
         let best = search.try_near_copies(best)?;
-        search.try_glyphs(best, glyphs)
+        let best = search.try_glyphs(best, glyphs)?;
+        values::try_light(self, best)
     }
 }
 
@@ -204,7 +209,7 @@ impl Search<'_> {
             return Ok(best);
         }
         self.survey.discount(&patches)?;
-        let tuning = self.job.recipe.tuning(Weights { time: 0, ..self.job.recipe.weights });
+        let tuning = self.job.recipe.tuning(BESIDE_GLYPHS);
         let equations = self.with_repeats(self.survey.search(None, &tuning, self.job.threads)?);
         let rival = values::encode(self.job, Plan { equations, patches }, ValueCoding::Ink)?;
         Ok(std::cmp::min_by_key(best, rival, Trial::bytes))

@@ -32,6 +32,9 @@ const SMALL_RECORD: u64 = 256;
 const MANY_RECORDS: u64 = 4;
 /// With more free cells of two colours than this, no model but that of ink is fast enough.
 const MAX_PATTERN_CELLS: usize = 1 << 19;
+/// The light coding is tried for up to this many free cells, if a byte holds at least so many.
+const MAX_LIGHT_CELLS: usize = 1 << 19;
+const CELLS_PER_BYTE: usize = 5;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
 const BAND_CELLS: usize = 1 << 19;
 /// Bands may cost the equations that cover this fraction of the free cells.
@@ -143,7 +146,11 @@ fn write(job: &Job<'_>, mut plan: Plan, coding: ValueCoding, banded: bool) -> Re
 pub(super) fn encode(job: &Job<'_>, plan: Plan, coding: ValueCoding) -> Result<Trial> {
     let free = plan.equations.free();
     // Known rows may leave no cell free, and a model needs an alphabet.
-    let coding = if free == 0 { ValueCoding::Raw } else { coding };
+    let coding = match coding {
+        _ if free == 0 => ValueCoding::Raw,
+        ValueCoding::Drawn if job.subject.layout.depth > 8 => ValueCoding::Light,
+        _ => coding,
+    };
     if job.inking.is_some() && coding != ValueCoding::Raw {
         let inked = write(job, plan.clone(), ValueCoding::Ink, false)?;
         // Trails, which the ink coding lacks, follow patterns such as dithering beyond their records.
@@ -175,4 +182,18 @@ pub(super) fn encode(job: &Job<'_>, plan: Plan, coding: ValueCoding) -> Result<T
         }
     }
     Ok(best)
+}
+
+/// Codes a trial of the drawn coding again in the light one, if it has few and very cheap cells, as
+/// the tiles of an old game have. The light model learns those faster.
+pub(super) fn try_light(job: &Job<'_>, best: Trial) -> Result<Trial> {
+    let (free, values) = (best.plan.equations.free(), &best.streams.values);
+    if values[0] != ValueCoding::Drawn as u8
+        || free > MAX_LIGHT_CELLS
+        || values.len() * CELLS_PER_BYTE > free
+    {
+        return Ok(best);
+    }
+    let rival = write(job, best.plan.clone(), ValueCoding::Light, false)?;
+    Ok(std::cmp::min_by_key(best, rival, Trial::bytes))
 }

@@ -2,6 +2,7 @@
 //!
 //! Frozen by the format: all arithmetic is on integers, and every constant shapes the bytes.
 
+pub(crate) mod ballot;
 mod coder;
 mod counter;
 mod distribution;

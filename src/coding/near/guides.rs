@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::recolouring::Recolouring;
+use super::recolouring::{Asker, Recolouring};
 use super::{Crossing, Mapping, Patch, copies};
 use crate::Result;
 use crate::base::{filled, reserve, work};
@@ -41,7 +41,7 @@ impl Guide {
 /// Columns of the current row that one copy covers.
 pub(crate) struct Stretch {
     pub exact: bool,
-    index: u32,
+    asker: Asker,
     recoloured: bool,
     mapping: Mapping,
     row: usize,
@@ -58,8 +58,9 @@ pub(crate) struct Guides<'a> {
 }
 
 impl<'a> Guides<'a> {
-    /// A walk over the exact copies, and over the `loose` ones too if that is set.
-    pub fn new(patches: &'a [Patch], matrix: Size, loose: bool) -> Result<Self> {
+    /// A walk over the exact copies, and over the `loose` ones too if that is set. A pixel has
+    /// `size` bytes.
+    pub fn new(patches: &'a [Patch], matrix: Size, size: usize, loose: bool) -> Result<Self> {
         let mut indices = Vec::new();
         reserve(&mut indices, patches.len())?;
         indices.extend(
@@ -70,7 +71,7 @@ impl<'a> Guides<'a> {
             patches,
             owners: filled(NONE, if indices.is_empty() { 0 } else { matrix.cols as usize })?,
             crossing: Crossing::new(patches, indices, matrix)?,
-            recolouring: Recolouring::new(recoloured.map(|patch| patch.size.area()).sum())?,
+            recolouring: Recolouring::new(recoloured.map(|patch| patch.size.area()).sum(), size)?,
             row: 0,
         })
     }
@@ -105,7 +106,7 @@ impl<'a> Guides<'a> {
             let source = self.patches[copy.original as usize].at;
             Stretch {
                 exact: copy.likeness.exact,
-                index,
+                asker: Asker { index, cells: copy.size.area() as u32 },
                 recoloured: copy.likeness.recoloured,
                 mapping: Mapping::new(copy, source, self.owners.len()),
                 row: self.row as usize,
@@ -121,7 +122,7 @@ impl<'a> Guides<'a> {
         (source < at).then(|| {
             let reference = plane.get(source);
             let (pixel, known) = match recoloured {
-                true => self.recolouring.guess(of.index, reference, plane.size),
+                true => self.recolouring.guess(of.asker, reference),
                 false => (reference, true),
             };
             Guide { reference, pixel, recoloured, known, at: source, end: at, mapping: of.mapping }
@@ -130,9 +131,9 @@ impl<'a> Guides<'a> {
 
     /// Learns the pixel that a cell with this guide turned out to have.
     #[inline(always)]
-    pub fn learn(&mut self, of: &Stretch, guide: &Guide, pixel: u64, size: usize) {
+    pub fn learn(&mut self, of: &Stretch, guide: &Guide, pixel: u64) {
         if guide.recoloured && (!guide.known || guide.pixel != pixel) {
-            self.recolouring.learn(of.index, guide.reference, pixel, size);
+            self.recolouring.learn(of.asker, guide.reference, pixel, !guide.known);
         }
     }
 }

@@ -155,6 +155,11 @@ impl Alphabet {
         Self { bytes: self.bytes.filter(|_| full), ..self }
     }
 
+    /// The byte of a pixel that each part is, if the parts are nothing else.
+    pub fn bytes(&self) -> Option<[usize; 4]> {
+        self.bytes.map(|bytes| bytes.map(|(shift, _)| shift as usize / 8))
+    }
+
     /// Whether the one part numbers a list of colours.
     pub fn is_list(&self) -> bool {
         self.colours.is_some()

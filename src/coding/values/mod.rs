@@ -3,6 +3,7 @@
 mod alphabet;
 mod band;
 mod description;
+mod drawn;
 mod guessed;
 mod ink;
 mod linear;
@@ -22,6 +23,7 @@ use std::ops::Range;
 pub(crate) use alphabet::{Channel, ColourTable, Packing};
 pub(crate) use band::{Band, Solved};
 pub(crate) use description::{Description, MAX_COLOURS};
+use drawn::DrawnModel;
 use guessed::GuessedModel;
 use ink::InkModel;
 pub(crate) use ink::{Care, Inking};
@@ -36,7 +38,7 @@ use super::neighbours::Place;
 use super::{Extent, Strength};
 use crate::entropy::{Coder, Meter};
 use crate::raster::Plane;
-use crate::{Layout, Result};
+use crate::{ColorType, Error, Layout, Result};
 
 /// The codings of the value stream, by their numbers in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +50,7 @@ pub(crate) enum ValueCoding {
     Full = 4,
     Smooth = 5,
     Ink = 7,
+    Drawn = 8,
 }
 
 /// Predicts and codes one pixel at a time.
@@ -97,8 +100,16 @@ trait ValueModel {
 }
 
 impl ValueCoding {
-    const ALL: [Self; 7] =
-        [Self::Raw, Self::Quick, Self::Photo, Self::Light, Self::Full, Self::Smooth, Self::Ink];
+    const ALL: [Self; 8] = [
+        Self::Raw,
+        Self::Quick,
+        Self::Photo,
+        Self::Light,
+        Self::Full,
+        Self::Smooth,
+        Self::Ink,
+        Self::Drawn,
+    ];
     /// The codings of format version 1 are the first so many.
     const IN_VERSION_1: usize = 5;
 
@@ -121,6 +132,17 @@ impl ValueCoding {
             Self::Ink => {
                 let inking = description.inking.code(coder, layout.bytes_per_pixel())?;
                 band.scan(&mut InkModel::new(inking, band)?, coder, pixels)
+            }
+            Self::Drawn if layout.depth > 8 => {
+                Err(Error::corrupt("the drawn coding has 16-bit samples"))
+            }
+            Self::Drawn => {
+                let alphabet = band.code_alphabet(coder, description)?;
+                band.scan(
+                    &mut DrawnModel::new(&alphabet, layout.color == ColorType::Indexed, extent)?,
+                    coder,
+                    pixels,
+                )
             }
             Self::Photo => {
                 let alphabet = band.code_alphabet(coder, description)?;

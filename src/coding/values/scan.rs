@@ -19,8 +19,12 @@ impl Band<'_> {
         pixels: &mut impl Pixels,
     ) -> Result<()> {
         let (cols, top, records) = (self.cols(), self.rows.start, self.solved.records);
-        let mut guides =
-            Guides::new(self.solved.patches, self.solved.matrix.size, M::TAKES_GUIDES)?;
+        let mut guides = Guides::new(
+            self.solved.patches,
+            self.solved.matrix.size,
+            self.solved.layout.bytes_per_pixel(),
+            M::TAKES_GUIDES,
+        )?;
         if self.known() > 0 {
             (0..top).for_each(|row| guides.enter(row as u32));
             self.rehearse(model, coder, &pixels.plane());
@@ -88,7 +92,7 @@ fn code_stretch<C: Coder>(
             Some(guide) if stretch.exact && guide.known => guide.pixel,
             Some(guide) => {
                 let pixel = model.code_guided(coder, &plane, place, &guide, actual);
-                guides.learn(&stretch, &guide, pixel, plane.size);
+                guides.learn(&stretch, &guide, pixel);
                 pixel
             }
         };

@@ -24,6 +24,15 @@ use crate::system::{Cell, Record};
 const CREDIT_PER_SEED_CELL: u64 = 48;
 const CREDIT_PER_CELL: u64 = 4;
 
+/// A seed has this many free cells and this estimated cost, and an overlay must save this much on it.
+const MIN_SEED_CELLS: u32 = 24;
+const MIN_SEED_COST: i64 = 300;
+const MIN_SEED_GAIN: i64 = 8 * BIT;
+/// What a copy must save: about 55 bits for its two patches, and a margin for the errors of estimates.
+const PRICE: i64 = 80 * BIT;
+/// The most that a unit of estimated cost in a record is taken to be worth.
+const MAX_COVERED_RATE: i64 = 8;
+
 /// Near copies, and the records that they leave needed.
 pub(in crate::encoder) struct NearCopies {
     pub patches: Vec<Patch>,
@@ -102,7 +111,10 @@ impl Survey<'_> {
         let rate = |stream: &[u8], estimate: i64| 8 * BIT * stream.len() as i64 / estimate.max(1);
         // Tiles stay, whatever covers them.
         let records = if equations.tiles.is_some() { 0 } else { rate(&streams.equations, covered) };
-        let rates = Rates { free: rate(&streams.values, all - covered), covered: records.min(8) };
+        let rates = Rates {
+            free: rate(&streams.values, all - covered),
+            covered: records.min(MAX_COVERED_RATE),
+        };
         Ok(Scales::new(self, free, claimed, rates))
     }
 }
@@ -114,7 +126,8 @@ impl Finder<'_> {
             let at = corner.number(cols) + row as usize * cols;
             ((scales.free.window(at) & !scales.claimed.window(at)) as u8).count_ones()
         };
-        self.survey.costs.of(corner, SIDE, SIDE) >= 300 && (0..SIDE).map(open).sum::<u32>() >= 24
+        self.survey.costs.of(corner, SIDE, SIDE) >= MIN_SEED_COST
+            && (0..SIDE).map(open).sum::<u32>() >= MIN_SEED_CELLS
     }
 
     fn seeds(&self) -> Vec<Cell> {
@@ -161,15 +174,17 @@ impl Finder<'_> {
                 [recoloured, loose].into_iter().flatten().max_by_key(|it| it.gain)
             })
         };
-        let mut candidates: Vec<_> =
-            overlays.into_iter().filter_map(&mut weigh).filter(|it| it.gain > 8 * BIT).collect();
+        let mut candidates: Vec<_> = overlays
+            .into_iter()
+            .filter_map(&mut weigh)
+            .filter(|it| it.gain > MIN_SEED_GAIN)
+            .collect();
         candidates.sort_by_key(|candidate| -candidate.gain);
         candidates
     }
 
     fn try_seed(&mut self, seed: Cell, lookalikes: &Lookalikes<'_>) {
-        let price: i64 = 80;
-        let (mut best, mut bar) = (None, price * BIT);
+        let (mut best, mut bar) = (None, PRICE);
         for candidate in self.candidates(seed, lookalikes).into_iter().take(self.depth) {
             let grown = self.scales.grow(candidate);
             // Differences may be worth their cost beyond where an exact copy ends.
@@ -187,7 +202,7 @@ impl Finder<'_> {
             if best.exact {
                 self.found.retain(|other| !best.area.contains(other.area));
             }
-            self.found.push(Candidate { gain: best.gain - price * BIT, ..best });
+            self.found.push(Candidate { gain: best.gain - PRICE, ..best });
         }
     }
 

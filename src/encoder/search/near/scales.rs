@@ -4,14 +4,21 @@ use super::overlay::{Area, Overlay};
 use crate::base::Bits;
 use crate::coding::near::{Likeness, Mapping, Patch};
 use crate::encoder::search::Survey;
-use crate::entropy::{BIT, fold};
+use crate::entropy::{BIT, digits, fold};
 use crate::system::Cell;
 
 /// A side stops growing once it has lost this much of its best gain.
 const SETBACK: i64 = 24 * BIT;
 /// The most lines that a side grows by without a gain, as across the gap between two sprites.
 const PATIENCE: u32 = 256;
-/// The table of a recolouring has 2^this entries, and is twice as large as a decoder's.
+/// The part, in sixteenths, of a cell's worth that a right reference saves, less what it still costs.
+/// A plain copy saves less, since trails find some of it anyway.
+const SHARE: i64 = 9;
+const PLAIN_SHARE: i64 = 6;
+const HIT: i64 = BIT / 6;
+/// What a wrong reference costs.
+const MISS: i64 = 11 * BIT / 4;
+/// The table of a recolouring has up to 2^this entries.
 const COLOUR_BITS: u32 = 17;
 
 /// An area, how it is compared, and what that saves.
@@ -66,8 +73,7 @@ impl<'a> Scales<'a> {
     /// Weighs a candidate afresh. `None` if it is impossible, or is not exact as it claims.
     pub fn weigh(&mut self, candidate: Candidate) -> Option<Candidate> {
         if candidate.recoloured && self.recolours.is_empty() {
-            let bits =
-                crate::entropy::digits(self.survey.plane.cells() as u32).clamp(8, COLOUR_BITS);
+            let bits = digits(self.survey.plane.cells() as u32).clamp(8, COLOUR_BITS);
             self.recolours.resize(1 << bits, Recolour::default());
         }
         self.round += 1;
@@ -104,9 +110,7 @@ impl<'a> Scales<'a> {
         };
         let mapping = Mapping::new(&patch, source, plane.cols);
         self.work += area.size().area();
-        let (miss, hit, fresh): (i64, i64, i64) = (256, 40, 4);
-        let plain = candidate.likeness() == Likeness::default();
-        let share: i64 = if plain { 8 } else { 12 };
+        let share = if candidate.likeness() == Likeness::default() { PLAIN_SHARE } else { SHARE };
         let mut gain = 0;
         for row in area.top..area.bottom {
             for col in area.left..area.right {
@@ -136,10 +140,10 @@ impl<'a> Scales<'a> {
                 let worth = self.survey.costs.of(cell, 1, 1)
                     * if free { self.rates.free } else { self.rates.covered };
                 gain += match expected {
-                    None => worth * fresh / 16,
+                    None => 0,
                     Some(_) if candidate.exact => worth,
-                    Some(expected) if expected == pixel => worth * share / 16 - hit.min(worth / 4),
-                    Some(_) => -miss,
+                    Some(expected) if expected == pixel => worth * share / 16 - HIT.min(worth / 4),
+                    Some(_) => -MISS,
                 };
             }
         }
