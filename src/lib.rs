@@ -26,6 +26,7 @@
 //! | show progress, or cancel | [`Progress`] |
 //! | bound what a stranger's file can cost | [`Limits`] |
 //! | look inside a file | [`read_layout`], [`inspect`], [`explain`] |
+//! | keep a folder of images in one file | [`archive`] |
 //! | work with equations and macro schemes | [`system`], [`text`], [`pack`], [`unpack`] |
 //! | read and write PNG, GIF, WebP and others | the module `files` |
 //! | open `.sses` files with the `image` crate | the module `image_crate` |
@@ -38,7 +39,8 @@
 //! |---|---|
 //! | `image` | The modules `files` and `image_crate`. |
 //! | `html` | The interactive page of an [`Explanation`]. |
-//! | `cli` (default) | Both, and the `sscodec` program. |
+//! | `folders` | `image`, and the module `archive::folders`. |
+//! | `cli` (default) | All these, and the `sscodec` program. |
 
 // Each layer uses only those above it. `ARCHITECTURE.md` says what they are for.
 mod base;
@@ -72,6 +74,8 @@ pub mod files;
 
 #[cfg(feature = "image")]
 pub mod image_crate;
+
+pub mod archive;
 
 #[cfg(fuzzing)]
 pub use base::work::measure as measure_work;

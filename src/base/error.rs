@@ -81,6 +81,18 @@ pub enum Error {
     /// The caller's buffer cannot hold the rows of the image. The text says why.
     #[error("the buffer does not fit the image: {0}")]
     InvalidBuffer(String),
+    /// The input does not start as an [archive](crate::archive) does.
+    #[error("not a .ssar archive")]
+    NotArchive,
+    /// An entry of an archive has a name that is not allowed, or is not what it was taken for.
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    BadEntry {
+        /// Its name, which may hold control characters.
+        name: String,
+        /// What is wrong.
+        cause: String,
+    },
     /// The [`Progress`](crate::Progress) callback has cancelled the work.
     #[error("cancelled")]
     Cancelled,
@@ -115,11 +127,12 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         match self {
             Self::Io(_) => ErrorKind::Io,
-            Self::NotSses | Self::UnknownImageFormat => ErrorKind::UnknownFormat,
+            Self::NotSses | Self::NotArchive | Self::UnknownImageFormat => ErrorKind::UnknownFormat,
             Self::Unsupported(_) => ErrorKind::Unsupported,
             Self::Corrupt(_) | Self::BadImageFile { .. } => ErrorKind::Corrupt,
             Self::InvalidImage(_)
             | Self::InvalidBuffer(_)
+            | Self::BadEntry { .. }
             | Self::System(_)
             | Self::Text { .. } => ErrorKind::InvalidInput,
             Self::CannotKeep(_) | Self::WouldLose { .. } => ErrorKind::WouldLose,

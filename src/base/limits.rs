@@ -16,6 +16,10 @@ pub enum Limit {
     Frames,
     /// [`Limits::max_metadata_bytes`].
     MetadataBytes,
+    /// [`Limits::max_entries`].
+    Entries,
+    /// [`Limits::max_output_bytes`].
+    OutputBytes,
 }
 
 impl fmt::Display for Limit {
@@ -25,6 +29,8 @@ impl fmt::Display for Limit {
             Self::Equations => "equations",
             Self::Frames => "frames",
             Self::MetadataBytes => "bytes of metadata",
+            Self::Entries => "entries",
+            Self::OutputBytes => "bytes of output",
         })
     }
 }
@@ -47,6 +53,11 @@ pub struct Limits {
     pub max_frames: u64,
     /// Bytes of metadata. The default is 32 MiB.
     pub max_metadata_bytes: u64,
+    /// Entries in an archive, with their earlier versions. The default is 1,000,000.
+    pub max_entries: u64,
+    /// Bytes that one call takes from an archive, with images counted as their samples in memory.
+    /// The default is 256 GiB.
+    pub max_output_bytes: u64,
 }
 
 impl Default for Limits {
@@ -57,6 +68,8 @@ impl Default for Limits {
             max_equations: 1 << 29,
             max_frames: 100_000,
             max_metadata_bytes: 32 << 20,
+            max_entries: 1_000_000,
+            max_output_bytes: 256 << 30,
         }
     }
 }
@@ -77,6 +90,8 @@ impl Limits {
             Limit::Equations => self.max_equations,
             Limit::Frames => self.max_frames,
             Limit::MetadataBytes => self.max_metadata_bytes,
+            Limit::Entries => self.max_entries,
+            Limit::OutputBytes => self.max_output_bytes,
         };
         if given > max {
             return Err(Error::LimitExceeded { limit, given, max });

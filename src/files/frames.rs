@@ -138,7 +138,7 @@ impl<'a> FrameReader<'a> {
             }
             Supply::Stream { .. } => self.collect()?,
         };
-        Ok(Loaded { image, format: self.import.format, notices: self.import.into_notices() })
+        Ok(self.import.into_loaded(image))
     }
 
     /// What the file's owner should be told before deleting it, once all frames are read.

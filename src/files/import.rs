@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Format;
+use super::{Format, Loaded};
 use crate::base::filled;
 use crate::{ColorType, Error, Image, Layout, Limit, Limits, MetadataChunk, Result};
 
@@ -17,12 +17,22 @@ pub(super) struct Import<'a> {
     /// The data of the metadata that may only come once, by what it is.
     firsts: HashMap<&'static str, Vec<u8>>,
     notices: Vec<String>,
+    loss: Option<String>,
 }
 
 impl<'a> Import<'a> {
     pub fn new(format: Format, limits: &'a Limits) -> Self {
         let (metadata, firsts, notices) = (Vec::new(), HashMap::new(), Vec::new());
-        Self { format, limits, streams: false, metadata, metadata_bytes: 0, firsts, notices }
+        Self {
+            format,
+            limits,
+            streams: false,
+            metadata,
+            metadata_bytes: 0,
+            firsts,
+            notices,
+            loss: None,
+        }
     }
 
     /// Checks a size that the file claims. Call it before allocating for that size.
@@ -121,7 +131,7 @@ impl<'a> Import<'a> {
     /// Gives up the metadata that describes pixels in the layout `from`, now that they are in `to`.
     pub fn note_conversion(&mut self, from: &Layout, to: &Layout) {
         if from.color == ColorType::Indexed && to.color != from.color {
-            self.notice("the frames need more than 256 palette entries, so colours are stored");
+            self.remark("the frames need more than 256 palette entries, so colours are stored");
         }
         if (from.color, from.depth) != (to.color, to.depth) {
             self.discard(b"bKGD");
@@ -137,6 +147,12 @@ impl<'a> Import<'a> {
     }
 
     pub fn notice(&mut self, text: impl ToString) {
+        self.loss.get_or_insert_with(|| text.to_string());
+        self.remark(text);
+    }
+
+    /// Tells of a way of reading the file that loses nothing.
+    pub fn remark(&mut self, text: impl ToString) {
         /// More would drown the rest, and a hostile file could ask for millions.
         const MOST: usize = 32;
         let text = text.to_string();
@@ -174,5 +190,9 @@ impl<'a> Import<'a> {
 
     pub fn into_notices(self) -> Vec<String> {
         self.notices
+    }
+
+    pub fn into_loaded(self, image: Image) -> Loaded {
+        Loaded { image, format: self.format, notices: self.notices, loss: self.loss }
     }
 }

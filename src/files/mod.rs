@@ -29,6 +29,7 @@ mod jpeg;
 mod lzw;
 pub(crate) mod metadata;
 mod netpbm;
+mod pages;
 pub(crate) mod pixels;
 mod png;
 mod qoi;
@@ -45,6 +46,7 @@ use export::Export;
 pub use format::Format;
 pub use frames::{Frame, FrameReader};
 use import::Import;
+pub(crate) use pages::{PageWriter, read_pages};
 use reel::Reel;
 use source::Source;
 
@@ -60,6 +62,8 @@ pub struct Loaded {
     pub format: Format,
     /// What the file's owner should be told before deleting it, one line each.
     pub notices: Vec<String>,
+    /// The first notice that tells of damage, or of something that the image lacks.
+    pub(crate) loss: Option<String>,
 }
 
 /// Reads an image file, whose format is recognised by its content.
@@ -83,7 +87,7 @@ pub fn read(bytes: &[u8], limits: &Limits) -> Result<Loaded> {
             netpbm::read(bytes, &mut import)
         }
     }?;
-    Ok(Loaded { image, format, notices: import.into_notices() })
+    Ok(import.into_loaded(image))
 }
 
 /// As [`read`], but from a reader. A long input that is no image, or whose header asks for more

@@ -14,7 +14,7 @@ mod tests;
 mod write;
 
 pub(crate) use read::Segment;
-pub(crate) use write::{Draft, Hint};
+pub(crate) use write::{Draft, Encoded, Hint, cells};
 
 use crate::raster::Plane;
 use crate::system::Size;

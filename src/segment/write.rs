@@ -58,8 +58,8 @@ impl Draft<'_> {
         let all = || self.references.iter().chain(self.pictures);
         let sizes: Vec<Size> = all().map(size_of_plane).collect();
         let (references, new) = sizes.split_at(self.references.len());
-        let cols = sizes.iter().fold(1, |widest, size| size.cols.max(widest));
-        let shelves = Shelves::new(cols, references, new)?;
+        let shelves = lay_out(references, new)?;
+        let cols = shelves.size.cols;
         let size = self.layout.bytes_per_pixel();
         let painted = shelves.paint(shelves.size.rows, size, all())?;
         let whole = Plane { bytes: &painted, size, cols: cols as usize };
@@ -119,6 +119,17 @@ impl Draft<'_> {
         out.checksum(checksum(self.pictures.iter().map(|picture| picture.bytes)))?;
         out.finish()
     }
+}
+
+/// The matrix is as wide as the widest picture.
+fn lay_out(references: &[Size], new: &[Size]) -> Result<Shelves> {
+    let cols = references.iter().chain(new).fold(1, |widest, size| size.cols.max(widest));
+    Shelves::new(cols, references, new)
+}
+
+/// The [`Encoded::cells`] of pictures of these sizes, or `u64::MAX` if they are too many.
+pub(crate) fn cells(references: &[Size], new: &[Size]) -> u64 {
+    lay_out(references, new).map_or(u64::MAX, |shelves| shelves.size.area())
 }
 
 fn free_cells(subject: &Subject<'_>, streams: &Streams) -> Result<u64> {

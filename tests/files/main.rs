@@ -2,6 +2,7 @@
 #![cfg(feature = "image")]
 
 mod animations;
+mod archived;
 mod bmp_files;
 mod damage;
 #[cfg(feature = "cli")]

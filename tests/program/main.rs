@@ -1,6 +1,7 @@
 //! The built program, as its users run it.
 #![cfg(feature = "cli")]
 
+mod archives;
 mod converting;
 #[cfg(target_os = "linux")]
 mod linux;

@@ -1,7 +1,7 @@
 //! Options that several commands share.
 
 use clap::{Args, ValueEnum};
-use sscodec::{DecodeOptions, Limits, Solver};
+use sscodec::{DecodeOptions, Effort, Limits, Solver};
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits on the input")]
@@ -62,4 +62,8 @@ impl SolverArg {
             SolverName::Naive => Solver::Naive,
         }
     }
+}
+
+pub fn parse_effort(text: &str) -> Result<Effort, &'static str> {
+    text.parse().ok().and_then(Effort::new).ok_or("the effort is a number from 1 to 9")
 }

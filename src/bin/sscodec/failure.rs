@@ -53,8 +53,14 @@ fn advice(error: &Error) -> &'static str {
             Limit::Equations => "; raise it with --max-equations",
             Limit::Frames => "; raise it with --max-frames",
             Limit::MetadataBytes => "; raise it with --max-metadata",
+            Limit::Entries => "; raise it with --max-entries",
+            Limit::OutputBytes => "; raise it with --max-output",
             _ => "",
         },
+        Error::CannotKeep(what) if what.contains("further pages") => {
+            "; `sscodec archive` keeps them all"
+        }
+        Error::WouldLose { what, .. } if what.ends_with("pages") => "; extract it as TIFF",
         Error::WouldLose { format: "PNG", .. } => "; try WebP",
         Error::WouldLose { .. } => "; decode to PNG instead",
         _ => "",

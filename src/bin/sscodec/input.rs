@@ -76,6 +76,18 @@ pub struct Reader {
     pub bytes: u64,
 }
 
+impl Reader {
+    /// Whether the next bytes are these. They stay to be read.
+    pub fn starts_with(&mut self, magic: &[u8]) -> io::Result<bool> {
+        let (mut rest, mut start) =
+            (std::mem::replace(&mut self.inner, Box::new(io::empty())), vec![]);
+        rest.by_ref().take(magic.len() as u64).read_to_end(&mut start)?;
+        let found = start == magic;
+        self.inner = Box::new(io::Cursor::new(start).chain(rest));
+        Ok(found)
+    }
+}
+
 impl Read for Reader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.inner.read(buffer).inspect(|&len| self.bytes += len as u64)

@@ -1,5 +1,6 @@
 //! The `sscodec` program. It uses the library's public API and nothing else of it.
 
+mod archives;
 mod args;
 mod batch;
 mod commands;
@@ -22,6 +23,7 @@ Examples:
   sscodec encode map.png                   write map.sses
   sscodec decode map.sses -o copy.png      get the same image back
   sscodec encode -r shots --out-dir small  convert a folder
+  sscodec archive shots -o shots.ssar      keep a folder in one small file
   sscodec explain map.sses -o why.html     see why a file is small
 
 Exit status: 0 for success, 1 if any file failed, 2 for bad usage.";

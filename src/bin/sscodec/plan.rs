@@ -20,6 +20,7 @@ use crate::output::Output;
 pub enum Kind {
     Image,
     Sses,
+    Archive,
 }
 
 impl Kind {
@@ -29,6 +30,7 @@ impl Kind {
         let holds_attributes = path.file_name()?.as_encoded_bytes().starts_with(b"._");
         Self::of_content(path).or_else(|| match path.extension().filter(|_| !holds_attributes)? {
             extension if extension.eq_ignore_ascii_case("sses") => Some(Self::Sses),
+            extension if extension.eq_ignore_ascii_case("ssar") => Some(Self::Archive),
             extension => Format::from_extension(extension).map(|_| Self::Image),
         })
     }
@@ -38,6 +40,9 @@ impl Kind {
         File::open(path).and_then(|file| file.take(32).read_to_end(&mut start)).ok()?;
         if start.starts_with(&sscodec::MAGIC) {
             return Some(Self::Sses);
+        }
+        if start.starts_with(&sscodec::archive::MAGIC) {
+            return Some(Self::Archive);
         }
         let is_image = |&format: &Format| format != Format::Tga || is_surely_tga(path);
         Format::detect(&start).filter(is_image).map(|_| Self::Image)
@@ -50,6 +55,7 @@ impl Kind {
             Some(found) if found == self => return Ok(()),
             Some(Self::Image) => "not a .sses file but an image; `sscodec encode` compresses it",
             Some(Self::Sses) => "is a .sses file already; `sscodec decode` gives its image",
+            Some(Self::Archive) => "is an archive; `sscodec extract` gives its files",
             None => return Ok(()),
         };
         Err(Failure::about(input, cause))
@@ -86,14 +92,14 @@ pub struct Plan<Job> {
 }
 
 impl Plan<Found> {
-    pub fn find(arguments: &[Input], recursive: bool, kind: Kind) -> Result<Self> {
+    pub fn find(arguments: &[Input], recursive: bool, kinds: &[Kind]) -> Result<Self> {
         if arguments.iter().filter(|input| input.path().is_none()).count() > 1 {
             return Err(Failure::Usage("standard input (-) can be read only once".into()));
         }
         let mut plan = Self { jobs: Vec::new(), failures: Vec::new(), skipped: Vec::new() };
         for input in arguments {
             match input.path() {
-                Some(path) if path.is_dir() && recursive => plan.search(path, kind),
+                Some(path) if path.is_dir() && recursive => plan.search(path, kinds),
                 Some(path) if path.is_dir() => {
                     plan.failures
                         .push(Failure::about(input, "is a folder; add -r to go through it"));
@@ -109,7 +115,7 @@ impl Plan<Found> {
         Ok(plan)
     }
 
-    fn search(&mut self, folder: &Path, kind: Kind) {
+    fn search(&mut self, folder: &Path, kinds: &[Kind]) {
         for entry in WalkDir::new(folder).sort_by_file_name() {
             let path = match entry {
                 Ok(entry) if entry.file_type().is_dir() => continue,
@@ -122,11 +128,11 @@ impl Plan<Found> {
                 }
             };
             match path.is_file().then(|| Kind::of(&path)).flatten() {
-                Some(found) if found == kind => {
+                Some(found) if kinds.contains(&found) => {
                     let relative = path.strip_prefix(folder).unwrap_or(&path).into();
                     self.jobs.push(Found { input: Input::file(path), relative });
                 }
-                None if kind == Kind::Image => self.skipped.push(path),
+                None if kinds == [Kind::Image] => self.skipped.push(path),
                 _ => {}
             }
         }

@@ -72,7 +72,7 @@ fn settle_alpha(header: &Header, masks: &mut [u32; 4], used: BitsInUse, import: 
     if used.carry_data(spare) && spare == FOURTH_BYTE && header.compression == header::UNCOMPRESSED
     {
         // Officially the fourth byte is padding, but many programs keep alpha in it.
-        import.notice("the fourth byte of each pixel is kept as alpha");
+        import.remark("the fourth byte of each pixel is kept as alpha");
         masks[3] = spare;
     } else if used.carry_data(spare) {
         import.not_kept("the bits of each pixel that belong to no channel");

@@ -187,15 +187,24 @@ impl Directory {
 
     /// A TIFF header and this directory. What follows them is up to the caller.
     pub fn to_file(&self) -> Vec<u8> {
+        self.to_page(0, 0)
+    }
+
+    /// The bytes of a file from the even offset `start` on: the header if that is 0, and this
+    /// directory, which names the offset of the `next`.
+    pub fn to_page(&self, start: usize, next: usize) -> Vec<u8> {
         let mut file = match self.order {
+            _ if start > 0 => Vec::new(),
             ByteOrder::Little => b"II*\0\x08\0\0\0".to_vec(),
             ByteOrder::Big => b"MM\0*\0\0\0\x08".to_vec(),
         };
-        self.append_to(&mut file, self.order);
+        let link = file.len() + 2 + ENTRY_LEN * self.fields.len();
+        self.append_to(&mut file, start, self.order);
+        file[link..][..4].copy_from_slice(&self.order.bytes((next as u32).to_be_bytes()));
         file
     }
 
-    fn append_to(&self, file: &mut Vec<u8>, order: ByteOrder) {
+    fn append_to(&self, file: &mut Vec<u8>, start: usize, order: ByteOrder) {
         let short = |number: u16| order.bytes(number.to_be_bytes());
         let long = |number: usize| order.bytes((number as u32).to_be_bytes());
         file.extend(short(self.fields.len() as u16));
@@ -203,10 +212,10 @@ impl Directory {
         // The entries, and the offset of no further directory.
         file.resize(table + ENTRY_LEN * self.fields.len() + 4, 0);
         for (index, (&tag, field)) in self.fields.iter().enumerate() {
-            let mut inline = long(file.len()).to_vec();
+            let mut inline = long(start + file.len()).to_vec();
             let (kind, count) = match field {
                 Field::Directory(below) => {
-                    below.append_to(file, order);
+                    below.append_to(file, start, order);
                     (LONG, 1)
                 }
                 Field::Values { kind, bytes } => {

@@ -228,7 +228,9 @@ fn collect(source: &mut Source, layout: &Layout, import: &mut Import) -> Result<
     if parts.control.is_none() && !parts.frames.is_empty() {
         return Err(damaged("it has frames but no acTL chunk"));
     }
-    import.trailing(&source.rest()?);
+    // Some writers end a file twice.
+    let rest = source.rest()?;
+    import.trailing(rest.strip_prefix(b"\0\0\0\0IEND\xae\x42\x60\x82").unwrap_or(&rest));
     Ok(parts)
 }
 

@@ -185,7 +185,7 @@ impl Colors<'_> {
             (_, false) => declared && !all_clear,
         };
         match (has_alpha, all_clear, all_set) {
-            (true, true, _) => import.notice("every pixel is transparent, as the file declares"),
+            (true, true, _) => import.remark("every pixel is transparent, as the file declares"),
             (true, _, false) if !declared => {
                 import.notice("the spare byte of each pixel is kept as alpha, though not declared");
             }

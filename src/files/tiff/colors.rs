@@ -84,7 +84,7 @@ impl Samples {
             import.not_kept("a channel of padding");
         }
         if self.photometric == tags::WHITE_IS_ZERO {
-            import.notice("the samples are inverted, so that zero is black and not white");
+            import.remark("the samples are inverted, so that zero is black and not white");
             let white = &self.largest().to_be_bytes()[2 - self.sample_len()..];
             for pixel in samples.chunks_mut(self.channels * self.sample_len()) {
                 pixel.iter_mut().zip(white).for_each(|(byte, white)| *byte ^= white);
@@ -196,7 +196,7 @@ impl ColorMap {
         }
         // Early programs wrote bytes in the map, and libtiff reads such a map as they meant it.
         if map.iter().max().is_some_and(|brightest| (1..256).contains(brightest)) {
-            import.notice("the colour map has no value over 255, so it is read as 8-bit colours");
+            import.remark("the colour map has no value over 255, so it is read as 8-bit colours");
             map.iter_mut().for_each(|sample| *sample *= 257);
         }
         let narrow = [257, 256].iter().any(|scale| map.iter().all(|sample| sample % scale == 0));

@@ -11,8 +11,8 @@ mod read;
 mod tags;
 mod write;
 
-pub(super) use read::read;
-pub(super) use write::write;
+pub(super) use read::{Document, read};
+pub(super) use write::{Chain, write};
 
 use super::Format;
 use crate::{Error, Result};

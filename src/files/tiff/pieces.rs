@@ -159,7 +159,7 @@ impl<'a> Pieces<'a> {
         match self.directory.number(tags::PREDICTOR).unwrap_or(NO_PREDICTOR) {
             NO_PREDICTOR => Ok(false),
             _ if !compression.takes_predictor() => {
-                import.notice("the predictor is ignored, since this compression has none");
+                import.remark("the predictor is ignored, since this compression has none");
                 Ok(false)
             }
             LEFT_PREDICTOR if matches!(self.page.bits, 8 | 16) => Ok(true),

@@ -15,17 +15,42 @@ struct Page {
     end: usize,
 }
 
-pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
-    let file = File::open(bytes).ok_or_else(|| damaged("wrong signature"))?;
-    let pages = pages::find(file, import)?;
-    let [offset] = pages.offsets[..] else {
-        return cannot_keep("the further pages of this TIFF file");
-    };
-    let Page { image, end } = read_page(file, offset, import)?;
-    if !pages.has_other_parts {
-        import.trailing(bytes.get(end..).unwrap_or_default());
+/// A file whose pages are found, but not yet read.
+pub struct Document<'a> {
+    file: File<'a>,
+    pages: pages::Pages,
+    /// Where the parts of the pages that were read end.
+    end: usize,
+}
+
+impl<'a> Document<'a> {
+    pub fn open(bytes: &'a [u8], import: &mut Import) -> Result<Self> {
+        let file = File::open(bytes).ok_or_else(|| damaged("wrong signature"))?;
+        Ok(Self { file, pages: pages::find(file, import)?, end: 0 })
     }
-    Ok(image)
+
+    /// The number of pages.
+    pub fn len(&self) -> usize {
+        self.pages.offsets.len()
+    }
+
+    /// Reads a page, after all that come before it.
+    pub fn read(&mut self, page: usize, import: &mut Import) -> Result<Image> {
+        let Page { image, end } = read_page(self.file, self.pages.offsets[page], import)?;
+        self.end = self.end.max(end);
+        if page + 1 == self.len() && !self.pages.has_other_parts {
+            import.trailing(self.file.bytes.get(self.end..).unwrap_or_default());
+        }
+        Ok(image)
+    }
+}
+
+pub fn read(bytes: &[u8], import: &mut Import) -> Result<Image> {
+    let mut document = Document::open(bytes, import)?;
+    if document.len() > 1 {
+        return cannot_keep("the further pages of this TIFF file");
+    }
+    document.read(0, import)
 }
 
 /// Reads the page whose directory is at `offset`.

@@ -1,4 +1,4 @@
-//! Writing TIFF: one page, in strips compressed with Deflate.
+//! Writing TIFF: each page is a directory, followed by its strips compressed with Deflate.
 
 use std::borrow::Cow;
 use std::io::Write;
@@ -12,8 +12,51 @@ use crate::{ColorType, Layout, Result};
 const STRIP_SIZE: usize = 1 << 18;
 
 pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
+    Chain::new(1).write(out, export)
+}
+
+/// The state between the pages of a file.
+pub struct Chain {
+    pub pages_left: usize,
+    /// The bytes so far.
+    offset: usize,
+    /// That of the first page.
+    order: Option<ByteOrder>,
+}
+
+impl Chain {
+    pub fn new(pages: usize) -> Self {
+        Self { pages_left: pages, offset: 0, order: None }
+    }
+
+    /// Writes the next page. The length of its directory does not depend on the offsets in it.
+    pub fn write(&mut self, out: &mut dyn Write, export: &mut Export) -> Result<()> {
+        let mut directory = fields::from_metadata(export);
+        directory.order = *self.order.get_or_insert(directory.order);
+        let strips = strips(&mut directory, export)?;
+        directory.set_longs(tags::STRIP_BYTES, strips.iter().map(|strip| strip.len() as u32));
+        directory.set_longs(tags::STRIP_OFFSETS, vec![0; strips.len()]);
+        let mut end = self.offset + directory.to_page(self.offset, 0).len();
+        let mut offsets = Vec::new();
+        for strip in &strips {
+            offsets.push(end as u32);
+            end += strip.len();
+        }
+        u32::try_from(end + 1).map_err(|_| Format::Tiff.would_lose("the pixels beyond 4 GiB"))?;
+        directory.set_longs(tags::STRIP_OFFSETS, offsets);
+        self.pages_left -= 1;
+        // A directory starts at an even offset.
+        let next = if self.pages_left > 0 { end.next_multiple_of(2) } else { 0 };
+        out.write_all(&directory.to_page(self.offset, next))?;
+        strips.iter().try_for_each(|strip| out.write_all(strip))?;
+        self.offset = next;
+        Ok(out.write_all(&[0][..next.saturating_sub(end)])?)
+    }
+}
+
+/// Compresses the pixels, and describes them in the directory.
+fn strips(directory: &mut Directory, export: &mut Export) -> Result<Vec<Vec<u8>>> {
     use ColorType::{Gray, GrayAlpha, Rgb, Rgba};
-    let mut directory = fields::from_metadata(export);
     let (layout, mut samples) = if export.has_opaque_palette() {
         (export.layout.clone(), Cow::from(export.samples))
     } else {
@@ -27,11 +70,9 @@ pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
     let rows_per_strip = STRIP_SIZE.div_ceil(row_bytes).min(layout.height as usize);
     let strips = rows.chunks(rows_per_strip * row_bytes).map(metadata::deflate);
     let strips = strips.collect::<Result<Vec<_>>>()?;
-    describe_pixels(&mut directory, &layout);
+    describe_pixels(directory, &layout);
     directory.set_longs(tags::ROWS_PER_STRIP, [rows_per_strip as u32]);
-    list_strips(&mut directory, &strips)?;
-    out.write_all(&directory.to_file())?;
-    Ok(strips.iter().try_for_each(|strip| out.write_all(strip))?)
+    Ok(strips)
 }
 
 fn describe_pixels(directory: &mut Directory, layout: &Layout) {
@@ -56,19 +97,4 @@ fn describe_pixels(directory: &mut Directory, layout: &Layout) {
             |at: usize| entries().map(move |entry| entry.map_or(0, |&e| pixels::widen(e)[at]));
         directory.set_shorts(tags::COLOR_MAP, (0..3).flat_map(plane));
     }
-}
-
-/// The strips follow the directory, whose length does not depend on their offsets.
-fn list_strips(directory: &mut Directory, strips: &[Vec<u8>]) -> Result<()> {
-    directory.set_longs(tags::STRIP_BYTES, strips.iter().map(|strip| strip.len() as u32));
-    directory.set_longs(tags::STRIP_OFFSETS, vec![0; strips.len()]);
-    let mut end = directory.to_file().len();
-    let mut offsets = Vec::new();
-    for strip in strips {
-        offsets.push(end as u32);
-        end += strip.len();
-    }
-    u32::try_from(end).map_err(|_| Format::Tiff.would_lose("the pixels beyond 4 GiB"))?;
-    directory.set_longs(tags::STRIP_OFFSETS, offsets);
-    Ok(())
 }

@@ -55,7 +55,7 @@ impl Decode {
             let (name, known) = (console::name(extension.as_ref()), EXTENSIONS.join(", "));
             Failure::Usage(format!("cannot write .{name} files; the formats are {known}"))
         })?;
-        let found = Plan::find(&self.inputs, self.batch.recursive, Kind::Sses)?;
+        let found = Plan::find(&self.inputs, self.batch.recursive, &[Kind::Sses])?;
         let plan = self.destination.assign(found, &extension.to_string_lossy())?;
         self.batch.run(plan, "decoded", |job, worker| self.decode(job, format, worker))
     }

@@ -4,7 +4,7 @@ use clap::{Args, ValueHint};
 use sscodec::files::{self, Loaded};
 use sscodec::{DecodeOptions, Effort, EncodeOptions, Error, Image};
 
-use crate::args::LimitArgs;
+use crate::args::{LimitArgs, parse_effort};
 use crate::batch::{BatchArgs, Done, Worker, sizes};
 use crate::failure::{Blame, Failure, Result};
 use crate::input::Input;
@@ -48,13 +48,9 @@ pub struct Encode {
     limits: LimitArgs,
 }
 
-fn parse_effort(text: &str) -> Result<Effort, &'static str> {
-    text.parse().ok().and_then(Effort::new).ok_or("the effort is a number from 1 to 9")
-}
-
 impl Encode {
     pub fn run(&self) -> Result {
-        let found = Plan::find(&self.inputs, self.batch.recursive, Kind::Image)?;
+        let found = Plan::find(&self.inputs, self.batch.recursive, &[Kind::Image])?;
         let plan = self.destination.assign(found, "sses")?;
         self.batch.run(plan, "encoded", |job, worker| self.encode(job, worker))
     }

@@ -6,7 +6,7 @@ use clap::{Args, ValueHint};
 use serde_json::{Map, Value, json};
 use sscodec::{ColorType, Layout};
 
-use crate::args::LimitArgs;
+use crate::archives::{self, ArchiveLimitArgs, Opened};
 use crate::console::count;
 use crate::failure::{Blame, Result};
 use crate::input::Input;
@@ -17,23 +17,26 @@ Examples:
   sscodec info map.sses
   sscodec info --json map.sses | jq .equations";
 
-/// Describe a .sses file: shape, colours, equations, and where the bytes go
+/// Describe a .sses file or a .ssar archive: shape, colours, equations, and where the bytes go
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Info {
-    /// A .sses file; - is standard input
+    /// A .sses file or a .ssar archive; - is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     input: Input,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    limits: LimitArgs,
+    limits: ArchiveLimitArgs,
 }
 
 impl Info {
     pub fn run(&self) -> Result {
-        let (reader, options) = (self.input.open()?, self.limits.decode_options(0));
+        let (mut reader, options) = (self.input.open()?, self.limits.decode_options(0));
+        if let Some(opened) = Opened::if_archive(&self.input, &mut reader, &options)? {
+            return archives::info(&opened, self.json);
+        }
         let info = sscodec::inspect_from(reader, &options).blame(&self.input)?;
         let print = |out: &mut dyn Write| match self.json {
             true => writeln!(out, "{:#}", to_json(&info)),
@@ -43,8 +46,8 @@ impl Info {
     }
 }
 
-fn color_name(layout: &Layout) -> &'static str {
-    match layout.color {
+pub fn color_name(color: ColorType) -> &'static str {
+    match color {
         ColorType::Gray => "gray",
         ColorType::GrayAlpha => "gray-alpha",
         ColorType::Rgb => "rgb",
@@ -67,7 +70,7 @@ fn to_json(info: &sscodec::Info) -> Value {
         "height": layout.height,
         "frames": layout.frames(),
         "plays": layout.animation.as_ref().map(|animation| animation.plays),
-        "color": color_name(layout),
+        "color": color_name(layout.color),
         "depth": layout.depth,
         "palette": layout.palette.len(),
         "transparent": layout.transparent,
@@ -100,7 +103,7 @@ fn write_table(out: &mut dyn Write, info: &sscodec::Info) -> io::Result<()> {
             if animation.plays == 0 { "for ever".into() } else { count(animation.plays, "time") };
         row("frames", format!("{}, played {plays}", layout.frames()))?;
     }
-    row("colour type", format!("{}, {}", color_name(layout), count(layout.depth, "bit")))?;
+    row("colour type", format!("{}, {}", color_name(layout.color), count(layout.depth, "bit")))?;
     if !layout.palette.is_empty() {
         row("palette", count(layout.palette.len(), "colour"))?;
     }

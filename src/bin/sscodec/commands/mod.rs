@@ -1,12 +1,16 @@
 //! The commands, one to a file.
 
+mod add;
+mod archive;
 mod check;
 mod completions;
 mod decode;
 mod dump;
 mod encode;
 mod explain;
+mod extract;
 mod info;
+mod list;
 mod man;
 mod pack;
 mod solve;
@@ -19,6 +23,10 @@ use crate::failure::Result;
 pub enum Command {
     Encode(encode::Encode),
     Decode(decode::Decode),
+    Archive(archive::Archive),
+    Add(add::Add),
+    List(list::List),
+    Extract(extract::Extract),
     Info(info::Info),
     Check(check::Check),
     Solve(solve::Solve),
@@ -34,6 +42,10 @@ impl Command {
         match self {
             Self::Encode(command) => command.run(),
             Self::Decode(command) => command.run(),
+            Self::Archive(command) => command.run(),
+            Self::Add(command) => command.run(),
+            Self::List(command) => command.run(),
+            Self::Extract(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Solve(command) => command.run(),

@@ -1,0 +1,161 @@
+//! Takes an image apart into pictures, a palette and details, and stores what is new of them.
+
+use std::collections::{HashMap, HashSet};
+
+use super::blobs::{Blobs, Sort};
+use super::segments::Segments;
+use super::{Storage, WriteOptions};
+use crate::archive::entry::Address;
+use crate::archive::form::{self, Canvas, Form};
+use crate::archive::store::Store;
+use crate::archive::{Entry, Kind, Page, details, palette};
+use crate::segment::Picture;
+use crate::system::Size;
+use crate::{ColorType, Image, Layout, Result};
+
+/// Pages with the same key probably show the same.
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    width: u32,
+    height: u32,
+    frames: usize,
+    hash: u32,
+}
+
+impl Key {
+    fn of(page: &Page) -> Self {
+        Self { width: page.width, height: page.height, frames: page.frames(), hash: page.hash }
+    }
+}
+
+/// Everything that entries point to.
+pub(super) struct Contents<S> {
+    pub store: Store<S>,
+    pub blobs: Blobs,
+    pub segments: Segments,
+    strip: bool,
+    /// The pictures of some page with each key.
+    twins: HashMap<Key, Vec<Address>>,
+    /// The CRC-32 of each palette so far.
+    palettes: HashSet<u32>,
+}
+
+impl<S: Storage> Contents<S> {
+    /// For an archive that has these `old` entries.
+    pub fn new(store: Store<S>, old: &[Entry], options: &WriteOptions) -> Self {
+        let mut blobs = Blobs::new(options.encode.effort);
+        for entry in old.iter().filter(|entry| entry.kind == Kind::File && entry.bytes.len() == 1) {
+            blobs.remember(entry.bytes[0], entry.bytes_hash);
+        }
+        let pages = old.iter().flat_map(|entry| &entry.pages);
+        let twins = pages.map(|page| (Key::of(page), page.pictures.clone())).collect();
+        let (segments, strip) = (Segments::new(options), options.encode.strip);
+        Self { store, blobs, segments, strip, twins, palettes: HashSet::new() }
+    }
+
+    /// Stores an image, unless its `last` version is the same. `leads` are for [`Segments::add`].
+    pub fn add(&mut self, image: &Image, last: Option<&Page>, leads: &[u64]) -> Result<Page> {
+        let layout = image.layout();
+        let hash = form::hash(layout, image.samples())?;
+        // An equal hash proves nothing, so the last version is decoded.
+        if let Some(last) = last.filter(|last| last.hash == hash && self.shows(last, image)) {
+            return Ok(last.clone());
+        }
+        let stored_palette = self.palette(image);
+        let details = details::write(layout, if self.strip { &[] } else { &layout.metadata })?;
+        let (old_palette, old_details) =
+            last.map_or((&[][..], &[][..]), |it| (&it.palette, &it.details));
+        let frames = Frames::new(image, palette::keeps_indices(&stored_palette));
+        let Layout { width, height, color, depth, .. } = *layout;
+        let key = Key { width, height, frames: layout.frames(), hash };
+        Ok(Page {
+            width,
+            height,
+            color,
+            depth,
+            palette_len: layout.palette.len() as u16,
+            hash,
+            pictures: self.pictures(key, &frames, last, leads)?,
+            palette: self.blobs.add(
+                &mut self.store,
+                Sort::Palettes,
+                &stored_palette,
+                old_palette,
+            )?,
+            details: self.blobs.add(&mut self.store, Sort::Details, &details, old_details)?,
+        })
+    }
+
+    /// Whether a page can be read and is the image, less any metadata that is to be stripped.
+    fn shows(&mut self, page: &Page, image: &Image) -> bool {
+        let Ok((mut layout, samples)) = self.store.image(page).map(Image::into_parts) else {
+            return false;
+        };
+        if self.strip {
+            layout.metadata.clone_from(&image.layout().metadata);
+        }
+        layout == *image.layout() && samples == image.samples()
+    }
+
+    fn palette(&mut self, image: &Image) -> Vec<u8> {
+        let entries = &image.layout().palette;
+        if image.layout().color != ColorType::Indexed {
+            return if entries.is_empty() { Vec::new() } else { palette::listed(entries) };
+        }
+        let familiar = !self.palettes.insert(crc32fast::hash(entries.as_flattened()));
+        palette::write(entries, image.samples(), familiar)
+    }
+
+    fn pictures(
+        &mut self,
+        key: Key,
+        frames: &Frames<'_>,
+        last: Option<&Page>,
+        leads: &[u64],
+    ) -> Result<Vec<Address>> {
+        let Self { store, segments, twins, .. } = self;
+        let mut is_there = |(canvas, &address): (Result<Canvas>, &Address)| {
+            canvas.and_then(|it| it.equals(&*segments.get(store, address)?)).unwrap_or(false)
+        };
+        if let Some(twin) = twins.get(&key).filter(|it| frames.iter().zip(*it).all(&mut is_there)) {
+            return Ok(twin.clone());
+        }
+        let add = |(frame, canvas): (usize, Result<Canvas>)| {
+            let last = last.and_then(|page| page.pictures.get(frame).copied());
+            segments.add(store, canvas?, last, leads.iter().copied())
+        };
+        let pictures = frames.iter().enumerate().map(add).collect::<Result<Vec<_>>>()?;
+        twins.insert(key, pictures.clone());
+        Ok(pictures)
+    }
+}
+
+/// The frames of an image, each in its narrowest form.
+pub(in crate::archive) struct Frames<'a> {
+    image: &'a Image,
+    /// Says which colours the samples stand for.
+    meaning: Layout,
+}
+
+impl<'a> Frames<'a> {
+    /// With `as_indices`, indices are taken for grey levels.
+    pub fn new(image: &'a Image, as_indices: bool) -> Self {
+        let Layout { palette, transparent, .. } = image.layout();
+        let mut meaning = Form::GRAY.layout();
+        if !as_indices {
+            meaning = Form::of(image.layout()).layout();
+            (meaning.palette, meaning.transparent) = (palette.clone(), transparent.clone());
+        }
+        Self { image, meaning }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Result<Canvas>> {
+        let (layout, samples) = (self.image.layout(), self.image.samples());
+        let size = Size { rows: layout.height, cols: layout.width };
+        samples.chunks(samples.len() / layout.frames()).map(move |frame| {
+            let form = Form::narrowest(&self.meaning, frame);
+            let samples = form.convert(&self.meaning, frame)?.into_owned();
+            Ok(Canvas { form, picture: Picture { size, samples } })
+        })
+    }
+}
