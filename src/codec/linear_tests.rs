@@ -4,6 +4,7 @@
 use crate::base::work;
 use crate::coding::Matrix;
 use crate::coding::equations::{EquationCoding, Equations, Grid, Tiles};
+use crate::coding::near::{self, Likeness, Patch};
 use crate::coding::values::{Description, Solved, ValueCoding, stream};
 use crate::container::{self, Body, Streams};
 use crate::raster::Plane;
@@ -14,6 +15,8 @@ use crate::{Animation, ColorType, DecodeOptions, Delay, Layout, Solver};
 /// A black image, and how it is stored.
 struct Shape {
     equations: Equations,
+    patches: Vec<Patch>,
+    coding: ValueCoding,
     band_height: u32,
     scale: u32,
     frames: u32,
@@ -22,7 +25,8 @@ struct Shape {
 impl Shape {
     fn new(rows: u32, cols: u32) -> Self {
         let equations = Equations::none(Matrix::new(Size { rows, cols }));
-        Self { equations, band_height: rows, scale: 1, frames: 1 }
+        let (patches, coding) = (Vec::new(), ValueCoding::Quick);
+        Self { equations, patches, coding, band_height: rows, scale: 1, frames: 1 }
     }
 
     /// Adds a record at each of these cells, which copies from the cell before it.
@@ -32,6 +36,19 @@ impl Shape {
                 if col > 0 { Cell { row, col: col - 1 } } else { Cell { row: row - 1, col } };
             Record { at: Cell { row, col }, source, rows, cols }
         }));
+        self
+    }
+
+    /// Adds an original at the first of these cells, and a copy of it at each other.
+    fn patched(mut self, cells: impl Iterator<Item = (u32, u32)>, rows: u32, cols: u32) -> Self {
+        let (original, size) = (self.patches.len() as u32, Size { rows, cols });
+        let patch = |(row, col)| Patch {
+            at: Cell { row, col },
+            size,
+            original,
+            likeness: Likeness::default(),
+        };
+        self.patches.extend(cells.map(patch));
         self
     }
 
@@ -59,17 +76,16 @@ impl Shape {
     }
 
     fn file(&self) -> Vec<u8> {
-        let (layout, matrix, coding) =
-            (self.layout(), self.equations.matrix.size, ValueCoding::Quick);
+        let (layout, matrix, coding) = (self.layout(), self.equations.matrix.size, self.coding);
         let black = vec![0; layout.pixels() as usize];
         let plane =
             Plane { bytes: &black[..matrix.area() as usize], size: 1, cols: matrix.cols as usize };
-        let solved = Solved::new(&layout, &self.equations, &[], Solver::Auto).unwrap();
+        let solved = Solved::new(&layout, &self.equations, &self.patches, Solver::Auto).unwrap();
         let bands = solved.bands(self.band_height as usize).unwrap();
         let bands = bands.iter().map(|band| band.encode(coding, &Description::default(), &plane));
         let bands: Vec<_> = bands.map(Result::unwrap).collect();
         let streams = Streams {
-            near_copies: Vec::new(),
+            near_copies: near::encode(&self.patches, self.equations.matrix).unwrap(),
             equations: self.equations.encode(EquationCoding::Quick).unwrap(),
             values: stream::join(coding, self.band_height as usize, &bands).unwrap(),
         };
@@ -135,4 +151,17 @@ fn records_above_a_long_column_of_open_tiles() {
 fn many_frames_and_a_large_scale() {
     assert_linear(1 << 12, |n| Shape { frames: n, ..Shape::new(n, 1) });
     assert_linear(1 << 3, |n| Shape { scale: 255, ..Shape::new(1, n) });
+}
+
+#[test]
+fn patches_in_a_row_in_a_column_and_beside_a_wide_one() {
+    for coding in [ValueCoding::Quick, ValueCoding::Ink] {
+        let blank = |rows, cols| Shape { coding, ..Shape::new(rows, cols) };
+        assert_linear(1 << 8, |n| blank(1, n).patched((0..n).map(|col| (0, col)), 1, 1));
+        assert_linear(1 << 8, |n| blank(n, 1).patched((0..n).map(|row| (row, 0)), 1, 1));
+        assert_linear(1 << 8, |n| {
+            let wide = blank(16, n).patched([(0, 0); 2].into_iter(), 16, n);
+            wide.patched((0..n).map(|col| (col % 16, col)), 1, 1)
+        });
+    }
 }

@@ -2,6 +2,7 @@
 
 mod efforts;
 mod kinds;
+mod near_copies;
 mod pictures;
 mod repeats;
 

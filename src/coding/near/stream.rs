@@ -253,3 +253,48 @@ fn bits_of(likeness: Likeness) -> u64 {
     let flags = [mirrored, upside_down, transposed, recoloured, exact];
     flags.iter().rev().fold(0, |bits, &flag| bits << 1 | u64::from(flag))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MATRIX: Matrix = Matrix { size: Size { rows: 40, cols: 60 }, known: 0 };
+
+    fn patch(row: u32, col: u32, size: Size) -> Patch {
+        Patch { at: Cell { row, col }, size, original: 0, likeness: Likeness::default() }
+    }
+
+    #[test]
+    fn patches_come_back_in_any_order_and_likeness() {
+        let (mut random, mut patches) = (fastrand::Rng::with_seed(3), Vec::<Patch>::new());
+        for index in 0..150 {
+            let size = Size { rows: random.u32(1..9), cols: random.u32(1..9) };
+            let mut next =
+                Patch { original: index, ..patch(random.u32(..33), random.u32(..53), size) };
+            if index > 0 && random.bool() {
+                let [mirrored, upside_down, transposed, recoloured, exact] =
+                    [(); _].map(|()| random.bool());
+                let turn = Turn { mirrored, upside_down, transposed };
+                next.original = patches[random.usize(..patches.len())].original;
+                next.size = turn.size(patches[next.original as usize].size);
+                next.likeness = Likeness { turn, recoloured, exact };
+            }
+            patches.push(next);
+        }
+        let stream = encode(&patches, MATRIX).unwrap();
+        assert_eq!(decode(&stream, MATRIX, &Limits::default()).unwrap(), patches);
+        let few = Limits { max_equations: 149, ..Limits::default() };
+        assert!(matches!(decode(&stream, MATRIX, &few), Err(Error::LimitExceeded { .. })));
+    }
+
+    #[test]
+    fn patches_stay_inside_and_cover_the_matrix_at_most_four_times() {
+        let error = |patches: &[Patch]| encode(patches, MATRIX).unwrap_err().to_string();
+        let (whole, cell) = (patch(0, 0, MATRIX.size), Size { rows: 1, cols: 1 });
+        assert!(encode(&[whole; 4], MATRIX).is_ok());
+        assert!(error(&[whole; 5]).contains("too often"));
+        assert!(encode(&[patch(39, 59, cell)], MATRIX).is_ok());
+        assert!(error(&[patch(40, 0, cell)]).contains("leaves"));
+        assert!(error(&[patch(0, 60, cell)]).contains("leaves"));
+    }
+}

@@ -62,6 +62,8 @@ impl<'a> Photo<'a> {
 }
 
 impl ValueModel for Photo<'_> {
+    const REHEARSES: bool = false;
+
     #[inline(always)]
     fn code(
         &mut self,

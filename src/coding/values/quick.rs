@@ -220,6 +220,8 @@ impl Quick {
 }
 
 impl ValueModel for Quick {
+    const REHEARSES: bool = false;
+
     #[inline(always)]
     fn code(
         &mut self,

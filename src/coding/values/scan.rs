@@ -27,7 +27,9 @@ impl Band<'_> {
         )?;
         if self.known() > 0 {
             (0..top).for_each(|row| guides.enter(row as u32));
-            self.rehearse(model, coder, &pixels.plane());
+            if M::REHEARSES {
+                self.rehearse(model, coder, &pixels.plane());
+            }
         }
         let mut runs = self.solved.components.runs_from(top as u32);
         let first = records.partition_point(|record| (record.at.row as usize) < top);

@@ -1,9 +1,9 @@
 //! The codings of format version 2 on matrices that an encoder would seldom give them.
 
-use super::{Channel, Description, Solved, ValueCoding};
+use super::{Care, Channel, Description, Inking, Solved, ValueCoding};
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
-use crate::coding::near::{Likeness, Patch};
+use crate::coding::near::{Likeness, Patch, Turn};
 use crate::raster::Plane;
 use crate::system::{Cell, Record, Size};
 use crate::{ColorType, Layout, Result, Solver};
@@ -15,6 +15,7 @@ struct Case {
     equations: Equations,
     patches: Vec<Patch>,
     description: Description,
+    rehearsal: u32,
 }
 
 impl Case {
@@ -35,6 +36,7 @@ impl Case {
             equations: Equations::none(Matrix { size: Size { rows: layout.rows(), cols }, known }),
             patches: Vec::new(),
             description: Description { channels: vec![channel; 4], ..Description::default() },
+            rehearsal: 0,
             layout,
         }
     }
@@ -60,7 +62,10 @@ impl Case {
     }
 
     fn solved(&self) -> Solved<'_> {
-        Solved::new(&self.layout, &self.equations, &self.patches, Solver::Auto).unwrap()
+        let mut solved =
+            Solved::new(&self.layout, &self.equations, &self.patches, Solver::Auto).unwrap();
+        solved.rehearsal = self.rehearsal;
+        solved
     }
 
     fn plane(&self) -> Plane<'_> {
@@ -133,5 +138,99 @@ fn smooth_refuses_wide_samples_few_rows_and_near_copies() {
     for case in [case(8, 16), case(7, 8), copied] {
         let error = case.decode(ValueCoding::Smooth, &[0; 40]).unwrap_err();
         assert!(error.to_string().contains("the smooth coding is used with"));
+    }
+}
+
+#[test]
+fn drawn_takes_every_shape_range_record_and_rehearsal() {
+    for color in COLORS {
+        let layout = |cols, rows| Layout::new(cols, rows, color, 8);
+        for (cols, rows, range) in [(1, 1, 256), (1, 9, 17), (9, 1, 3), (2, 9, 1), (70, 26, 256)] {
+            Case::new(layout(cols, rows), 0, range).check(ValueCoding::Drawn);
+        }
+        for (known, rehearsal) in [(0, 0), (1, 0), (3, 2), (3, 9)] {
+            Case { rehearsal, ..with_records(layout(30, 45), known) }.check(ValueCoding::Drawn);
+        }
+    }
+}
+
+#[test]
+fn drawn_refuses_wide_samples() {
+    let case = Case::new(Layout::new(8, 8, ColorType::Gray, 16), 0, 256);
+    let error = case.decode(ValueCoding::Drawn, &[0; 40]).unwrap_err();
+    assert!(error.to_string().contains("16-bit"));
+}
+
+#[test]
+fn a_rehearsal_makes_the_first_rows_cheaper() {
+    let case = || Case::new(Layout::new(100, 44, ColorType::Rgb, 8), 40, 256);
+    let rehearsed = Case { rehearsal: 40, ..case() }.check(ValueCoding::Drawn);
+    assert!(rehearsed < case().check(ValueCoding::Drawn) * 9 / 10);
+}
+
+/// Two squares of noise in 16 colours, of which the right one is an exact near copy.
+fn twins(turn: Turn, recoloured: bool) -> Case {
+    const SIDE: usize = 48;
+    let mut case = Case::new(Layout::new(2 * SIDE as u32, SIDE as u32, ColorType::Gray, 8), 0, 256);
+    let mut random = fastrand::Rng::with_seed(2);
+    case.bytes.fill_with(|| random.u8(..16));
+    for (row, col) in (0..SIDE * SIDE).map(|at| (at / SIDE, at % SIDE)) {
+        let down = if turn.upside_down { SIDE - 1 - row } else { row };
+        let across = if turn.mirrored { SIDE - 1 - col } else { col };
+        let (down, across) = if turn.transposed { (across, down) } else { (down, across) };
+        let pixel = case.bytes[2 * SIDE * down + across];
+        case.bytes[2 * SIDE * row + SIDE + col] = if recoloured { pixel * 7 % 16 } else { pixel };
+    }
+    case
+}
+
+#[test]
+fn every_likeness_spares_the_cells_whose_reference_is_earlier() {
+    for bits in 0..32 {
+        let [mirrored, upside_down, transposed, recoloured, exact] =
+            std::array::from_fn(|place| bits >> place & 1 == 1);
+        let turn = Turn { mirrored, upside_down, transposed };
+        let mut case = twins(turn, recoloured);
+        let alone = case.check(ValueCoding::Drawn);
+        case.add_near_copy(Likeness { turn, recoloured, exact });
+        // Half of a copy that is upside down or transposed comes before its reference.
+        let percent = if upside_down || transposed { 90 } else { 70 };
+        assert!(case.check(ValueCoding::Drawn) * 100 < alone * percent, "likeness {bits}");
+        case.check(ValueCoding::Light);
+    }
+}
+
+/// Noise in two colours, with long runs of both.
+fn inked(mut case: Case, care: Care) -> Case {
+    let size = case.layout.bytes_per_pixel();
+    for pixel in case.bytes.chunks_mut(size) {
+        pixel.fill(if pixel[0] & 32 == 0 { 9 } else { 200 });
+    }
+    let word = |byte: u8| u64::from_le_bytes([byte; 8]) >> (64 - 8 * size);
+    case.description.inking = Inking { paper: word(9), ink: word(200), care };
+    case
+}
+
+#[test]
+fn ink_takes_every_shape_record_patch_and_rehearsal_with_any_care() {
+    for care in [Care::Counted, Care::Voted, Care::Mixed] {
+        for (cols, rows) in [(1, 1), (1, 40), (40, 1), (70, 26)] {
+            let layout = Layout::new(cols, rows, ColorType::Rgba, 16);
+            inked(Case::new(layout, 0, 256), care).check(ValueCoding::Ink);
+        }
+        for known in [0, 3] {
+            let layout = Layout::new(30, 45, ColorType::Gray, 8);
+            let mut case = inked(Case { rehearsal: 2, ..with_records(layout, known) }, care);
+            case.check(ValueCoding::Ink);
+            case.add_near_copy(Likeness::default());
+            case.check(ValueCoding::Ink);
+        }
+        let turn = Turn { mirrored: true, ..Turn::default() };
+        let mut case = twins(turn, false);
+        case.bytes.iter_mut().for_each(|byte| *byte *= 16);
+        let mut case = inked(case, care);
+        let alone = case.check(ValueCoding::Ink);
+        case.add_near_copy(Likeness { turn, recoloured: false, exact: true });
+        assert!(case.check(ValueCoding::Ink) < alone * 6 / 10);
     }
 }

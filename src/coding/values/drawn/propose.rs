@@ -45,8 +45,9 @@ struct Memory {
     record: u16,
 }
 
-/// The highest record of the medium memory. That of the large one is 3.
-const BEST_RECORD: u16 = 7;
+/// The highest records of the two memories. They share a table, so each may meet the other's.
+const MEDIUM_RECORD: u16 = 7;
+const LARGE_RECORD: u16 = 3;
 
 /// What is kept of the last pixel of a column.
 #[derive(Clone, Copy, Default)]
@@ -243,7 +244,7 @@ impl Proposer {
     ) -> Option<u32> {
         let pixel = seen.medium.pixel;
         self.likely[seen.likely].code(coder, actual == pixel).then(|| {
-            self.remember(seen.medium, BEST_RECORD, pixel);
+            self.remember(seen.medium, MEDIUM_RECORD, pixel);
             self.columns[seen.place.col + 1] = seen.column_after(pixel);
             pixel
         })
@@ -290,7 +291,7 @@ impl Proposer {
             slate.bar(MEDIUM);
         }
         let by_records = Context::named(0)
-            .bits(proposals.large.record, 2)
+            .bits(proposals.large.record.min(LARGE_RECORD), 2)
             .bits(seen.medium.record, 3)
             .low_bits(slate.backers(LARGE), 3)
             .low_bits(slate.backers(MEDIUM), 4);
@@ -329,8 +330,8 @@ impl Proposer {
             self.likely[seen.likely].learn(pixel == seen.medium.pixel);
         }
         let large = proposals.large;
-        self.remember(large, 3, pixel);
-        self.remember(seen.medium, BEST_RECORD, pixel);
+        self.remember(large, LARGE_RECORD, pixel);
+        self.remember(seen.medium, MEDIUM_RECORD, pixel);
         self.slopes.learn(proposals.slope, pixel);
         self.streak =
             select(proposals.slope.pixel == pixel, self.streak + u32::from(symbol == SLOPE), 0);
