@@ -32,9 +32,12 @@ const SMALL_RECORD: u64 = 256;
 const MANY_RECORDS: u64 = 4;
 /// With more free cells of two colours than this, no model but that of ink is fast enough.
 const MAX_PATTERN_CELLS: usize = 1 << 19;
-/// The light coding is tried for up to this many free cells, if a byte holds at least so many.
+/// The light coding is tried for up to this many free cells.
 const MAX_LIGHT_CELLS: usize = 1 << 19;
-const CELLS_PER_BYTE: usize = 5;
+/// Values are cheap if a byte holds this many cells.
+const CHEAP_CELLS: usize = 5;
+/// For other values, the light coding must come below this percentage of the drawn one, as it is slower.
+const LIGHT_SHARE: usize = 95;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
 const BAND_CELLS: usize = 1 << 19;
 /// Bands may cost the equations that cover this fraction of the free cells.
@@ -60,14 +63,14 @@ fn photo_coding(job: &Job<'_>) -> Option<ValueCoding> {
     }
 }
 
-/// The size in the `photo` coding in percent of that in the `other`, on patches around free cells.
+/// The size in the `photo` coding in percent of that in the `other`.
 fn photo_share(
     job: &Job<'_>,
     equations: &Equations,
     photo: ValueCoding,
     other: ValueCoding,
 ) -> Result<usize> {
-    let (plane, rows, free) = (&job.subject.plane, job.subject.plane.rows(), equations.free());
+    let (plane, free) = (&job.subject.plane, equations.free());
     let minority = 2 * (free as u64) < equations.matrix.unknown_cells();
     if free < MIN_PHOTO_CELLS || minority && job.recipe.hasty {
         return Ok(SURELY_OTHER);
@@ -77,6 +80,18 @@ fn photo_share(
     if minority && whole.free_spans().count() * MIN_PHOTO_SPAN.min(plane.cols) > free {
         return Ok(SURELY_OTHER);
     }
+    share(job, &whole, free, photo, other)
+}
+
+/// The size in one coding in percent of that in the `other`, on a sample of a band's `free` cells.
+fn share(
+    job: &Job<'_>,
+    whole: &Band<'_>,
+    free: usize,
+    one: ValueCoding,
+    other: ValueCoding,
+) -> Result<usize> {
+    let (plane, rows) = (&job.subject.plane, job.subject.plane.rows());
     let cols = PATCH_COLS.min(plane.cols);
     let height = (PATCH_CELLS / cols).min(rows);
     let mut bytes = Vec::new();
@@ -92,7 +107,7 @@ fn photo_share(
     let none = Equations::none(Matrix::new(Size::of(sample.rows(), cols)));
     let solved = Solved::new(job.subject.layout, &none, &[], Solver::Auto)?;
     let size = |coding| encode_band(job, &solved.whole(), coding, &sample).map(|it| it.len() + 1);
-    Ok(size(photo)? * 100 / size(other)?)
+    Ok(size(one)? * 100 / size(other)?)
 }
 
 /// The rows of a band, if a photograph is large enough for bands and few equations join them.
@@ -175,7 +190,7 @@ pub(super) fn encode(job: &Job<'_>, plan: Plan, coding: ValueCoding) -> Result<T
     let mut fewer = plan.clone();
     fewer.equations.records.retain(|record| many_records || record.area() >= SMALL_RECORD);
     let best = write(job, fewer, photo, true)?;
-    if share >= SURELY_PHOTO || many_records {
+    if share >= SURELY_PHOTO || many_records || is_cheap(&best) {
         let other = write(job, plan, coding, false)?;
         if other.bytes() * (100 + ALLOWANCE) < best.bytes() * 100 {
             return Ok(other);
@@ -184,16 +199,31 @@ pub(super) fn encode(job: &Job<'_>, plan: Plan, coding: ValueCoding) -> Result<T
     Ok(best)
 }
 
-/// Codes a trial of the drawn coding again in the light one, if it has few and very cheap cells, as
-/// the tiles of an old game have. The light model learns those faster.
+fn is_cheap(trial: &Trial) -> bool {
+    trial.streams.values.len() * CHEAP_CELLS <= trial.plan.equations.free()
+}
+
+/// Codes a trial again in the light coding where that may beat the drawn one. It learns few and cheap
+/// cells faster, as in the tiles of an old game, and has a linear predictor for a photograph that is
+/// only a part of the image.
 pub(super) fn try_light(job: &Job<'_>, best: Trial) -> Result<Trial> {
-    let (free, values) = (best.plan.equations.free(), &best.streams.values);
-    if values[0] != ValueCoding::Drawn as u8
-        || free > MAX_LIGHT_CELLS
-        || values.len() * CELLS_PER_BYTE > free
-    {
+    let (Plan { equations, .. }, values) = (&best.plan, &best.streams.values);
+    let (free, cheap) = (equations.free(), is_cheap(&best));
+    let (light, drawn) = (ValueCoding::Light, ValueCoding::Drawn);
+    let is_drawn = values[0] == drawn as u8;
+    let promising = if cheap {
+        let is_smooth = values[0] == ValueCoding::Smooth as u8 && !job.recipe.hasty;
+        (is_drawn || is_smooth) && free <= MAX_LIGHT_CELLS
+    } else if is_drawn && free >= MIN_PHOTO_CELLS {
+        let solved = Solved::new(job.subject.layout, equations, &[], Solver::Auto)?;
+        share(job, &solved.whole(), free, light, drawn)? < LIGHT_SHARE
+    } else {
+        is_drawn
+    };
+    if !promising {
         return Ok(best);
     }
-    let rival = write(job, best.plan.clone(), ValueCoding::Light, false)?;
-    Ok(std::cmp::min_by_key(best, rival, Trial::bytes))
+    let rival = write(job, best.plan.clone(), light, false)?;
+    let percent = if cheap { 100 } else { LIGHT_SHARE as u64 };
+    Ok(if rival.bytes() * 100 < best.bytes() * percent { rival } else { best })
 }

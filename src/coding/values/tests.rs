@@ -186,12 +186,13 @@ fn twins(turn: Turn, recoloured: bool) -> Case {
 
 #[test]
 fn every_likeness_spares_the_cells_whose_reference_is_earlier() {
+    // No trail finds a recoloured copy, so without patches it costs as much as its original.
+    let alone = twins(Turn::default(), true).check(ValueCoding::Drawn);
     for bits in 0..32 {
         let [mirrored, upside_down, transposed, recoloured, exact] =
             std::array::from_fn(|place| bits >> place & 1 == 1);
         let turn = Turn { mirrored, upside_down, transposed };
         let mut case = twins(turn, recoloured);
-        let alone = case.check(ValueCoding::Drawn);
         case.add_near_copy(Likeness { turn, recoloured, exact });
         // Half of a copy that is upside down or transposed comes before its reference.
         let percent = if upside_down || transposed { 90 } else { 70 };
