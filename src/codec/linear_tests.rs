@@ -90,7 +90,8 @@ impl Shape {
             values: stream::join(coding, self.band_height as usize, &bands).unwrap(),
         };
         let scale = Scale::square(Size { rows: layout.rows(), cols: layout.width }, self.scale);
-        container::assemble(&layout, &[], &Body::Modelled { scale, streams }, &black).unwrap()
+        container::assemble(&layout, &[], &Body::Modelled { scale, streams }, &black, false)
+            .unwrap()
     }
 
     /// The steps of a decode for each pixel, equation and byte.
@@ -113,6 +114,13 @@ fn a_column_in_many_bands() {
         let records = (0..n).step_by(16).map(|row| (row + 1, 0));
         Shape { band_height: BAND, ..Shape::new(n, 1).with(records, 15, 1) }
     });
+}
+
+#[test]
+fn tabled_values_in_a_row_and_in_many_bands() {
+    let coding = ValueCoding::Tabled;
+    assert_linear(1 << 13, |n| Shape { coding, ..Shape::new(1, n) });
+    assert_linear(1 << 16, |n| Shape { coding, band_height: 1 << 15, ..Shape::new(n, 2) });
 }
 
 #[test]

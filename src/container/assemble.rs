@@ -10,12 +10,14 @@ use crate::system::Representation;
 use crate::{Layout, MetadataChunk, Result};
 
 /// The file for a valid `layout`, with `metadata` in place of the layout's own, and a `body` that
-/// decodes to `samples`.
+/// decodes to `samples`. A `hasty` file has no modelled palette, which can take longer to read than
+/// the pixels of a small image.
 pub(crate) fn assemble(
     layout: &Layout,
     metadata: &[MetadataChunk],
     body: &Body<&Representation>,
     samples: &[u8],
+    hasty: bool,
 ) -> Result<Vec<u8>> {
     let mut out = Writer::default();
     let version = if matches!(body, Body::Plain(_)) { 1 } else { VERSION };
@@ -32,7 +34,7 @@ pub(crate) fn assemble(
         out.chunk(chunk::ANIMATION, |out| animation::write(out, animation))?;
     }
     if !layout.palette.is_empty() {
-        write_palette(&mut out, version, &layout.palette)?;
+        write_palette(&mut out, version > 1 && !hasty, &layout.palette)?;
     }
     if let Some(key) = &layout.transparent {
         out.chunk(chunk::TRANSPARENT, |out| key.iter().try_for_each(|&sample| out.varint(sample)))?;
@@ -63,18 +65,18 @@ pub(crate) fn assemble(
     out.finish()
 }
 
-/// Writes the shorter of the chunks that the version has for a palette.
-fn write_palette(out: &mut Writer, version: u8, entries: &[[u8; 4]]) -> Result<()> {
+/// Writes a palette in runs, or by the model if it `may_model` and that is shorter.
+fn write_palette(out: &mut Writer, may_model: bool, entries: &[[u8; 4]]) -> Result<()> {
     let mut runs = Writer::default();
     palette::write(&mut runs, entries)?;
-    let modelled = (version > 1).then(|| coding::palette::encode(entries));
+    let modelled = may_model.then(|| coding::palette::encode(entries));
     match modelled.filter(|stream| stream.len() < runs.written().len()) {
         Some(stream) => out.chunk(chunk::MODELLED_PALETTE, |out| out.bytes(&stream)),
         None => out.chunk(chunk::PALETTE, |out| out.bytes(runs.written())),
     }
 }
 
-/// The same for metadata.
+/// Writes the shorter of the chunks that the version has for metadata.
 fn write_metadata(out: &mut Writer, version: u8, entries: &[MetadataChunk]) -> Result<()> {
     let mut list = Writer::default();
     metadata::write(&mut list, entries)?;

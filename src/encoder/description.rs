@@ -17,7 +17,7 @@ pub(super) fn describe(
     pixels: impl Iterator<Item = u64>,
 ) -> Description {
     match coding {
-        ValueCoding::Raw | ValueCoding::Ink => Description::default(),
+        ValueCoding::Raw | ValueCoding::Ink | ValueCoding::Tabled => Description::default(),
         ValueCoding::Quick => {
             Description { bytes: ByteSummary::of(layout, pixels), ..Description::default() }
         }

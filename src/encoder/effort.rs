@@ -12,7 +12,7 @@ pub(super) struct Recipe {
     pub equations: EquationCoding,
     /// It gives way to [`ValueCoding::Smooth`] where that is nearly as good.
     pub values: ValueCoding,
-    /// Whether that coding gives up some bytes for speed.
+    /// Whether that coding, and that of the palette, give up some bytes for speed.
     pub hasty: bool,
     /// For matrices of two colours: how the ink coding works, and how often glyphs are sorted.
     pub care: Care,
@@ -39,7 +39,7 @@ const EFFORT_1: Recipe = Recipe {
     glyph_passes: 0,
     lookalikes: 0,
     pace: Pace::HASTY,
-    weights: Weights { value: 16, time: 24 },
+    weights: Weights { value: 11, time: 32 },
     grids: 0,
     estimated: &[],
     measured: &[],

@@ -38,12 +38,18 @@ pub(crate) fn encode_plane(
     let metadata = if options.strip { &[][..] } else { &layout.metadata };
     if !options.plain {
         let body = modelled_body(layout, plane, options)?;
-        return container::assemble(layout, metadata, &body, samples);
+        return container::assemble(
+            layout,
+            metadata,
+            &body,
+            samples,
+            Recipe::of(options.effort).hasty,
+        );
     }
     let system = plain_system(plane, options)?;
     let components = solve(&system, Solver::Auto)?;
     let plain = Representation::canonical(system, &components, samples, layout.bytes_per_pixel())?;
-    container::assemble(layout, metadata, &Body::Plain(&plain), samples)
+    container::assemble(layout, metadata, &Body::Plain(&plain), samples, false)
 }
 
 fn modelled_body(
@@ -102,5 +108,11 @@ pub fn pack(layout: &Layout, representation: &Representation) -> Result<Vec<u8>>
     }
     let samples = representation.samples(Solver::Auto, layout.bytes_per_pixel())?;
     let image = Image::new(layout.clone(), samples)?;
-    container::assemble(layout, &layout.metadata, &Body::Plain(representation), image.samples())
+    container::assemble(
+        layout,
+        &layout.metadata,
+        &Body::Plain(representation),
+        image.samples(),
+        false,
+    )
 }

@@ -1,12 +1,14 @@
 //! Chooses how the value stream is coded: by which model, and in how many bands.
 
+use std::ops::Range;
+
 use super::description::describe;
 use super::trials::{Job, Plan, Trial};
 use crate::base::parallel;
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
 use crate::coding::near;
-use crate::coding::values::{Band, Description, Solved, ValueCoding, smooth, stream};
+use crate::coding::values::{Band, Description, Solved, ValueCoding, smooth, stream, tabled};
 use crate::container::Streams;
 use crate::raster::Plane;
 use crate::system::{Record, Size};
@@ -38,6 +40,9 @@ const MAX_LIGHT_CELLS: usize = 1 << 19;
 const CHEAP_CELLS: usize = 5;
 /// For other values, the light coding must come below this percentage of the drawn one, as it is slower.
 const LIGHT_SHARE: usize = 95;
+/// With fewer free cells the tabled coding does not make up for its tables, and with more its lists
+/// take too much memory.
+const TABLED_CELLS: Range<usize> = 1 << 12..1 << 26;
 /// Cells in a band. Each band's model learns from nothing, which costs about 0.1% at this size.
 const BAND_CELLS: usize = 1 << 19;
 /// Bands may cost the equations that cover this fraction of the free cells.
@@ -134,6 +139,11 @@ fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
 
 fn write(job: &Job<'_>, mut plan: Plan, coding: ValueCoding, banded: bool) -> Result<Trial> {
     let Plan { equations, patches } = &mut plan;
+    let suits_tables = tabled::suits(job.subject.layout, equations.matrix.size.cols)
+        && patches.is_empty()
+        && TABLED_CELLS.contains(&equations.free());
+    let coding =
+        if coding == ValueCoding::Quick && suits_tables { ValueCoding::Tabled } else { coding };
     let height = if banded && patches.is_empty() { cut_into_bands(equations) } else { None };
     let height = height.unwrap_or(job.subject.plane.rows());
     let mut solved = Solved::new(job.subject.layout, equations, patches, Solver::Auto)?;

@@ -11,6 +11,8 @@ mod hash;
 pub(crate) mod logistic;
 pub(crate) mod net;
 mod range;
+mod rans;
+mod table;
 mod tally;
 mod votes;
 
@@ -20,5 +22,7 @@ pub(crate) use distribution::Distribution;
 pub(crate) use gamma::Gamma;
 pub(crate) use hash::{Context, check, digits, fold, hash};
 pub(crate) use range::{Decoder, Encoder};
+pub(crate) use rans::{RansReader, RansWriter};
+pub(crate) use table::{Roots, Table};
 pub(crate) use tally::Tally;
 pub(crate) use votes::Votes;

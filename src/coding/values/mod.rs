@@ -15,6 +15,7 @@ mod residual;
 mod scan;
 pub(crate) mod smooth;
 pub(crate) mod stream;
+pub(crate) mod tabled;
 #[cfg(test)]
 mod tests;
 
@@ -51,6 +52,7 @@ pub(crate) enum ValueCoding {
     Smooth = 5,
     Ink = 7,
     Drawn = 8,
+    Tabled = 9,
 }
 
 /// Predicts and codes one pixel at a time.
@@ -102,7 +104,7 @@ trait ValueModel {
 }
 
 impl ValueCoding {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Raw,
         Self::Quick,
         Self::Photo,
@@ -111,6 +113,7 @@ impl ValueCoding {
         Self::Smooth,
         Self::Ink,
         Self::Drawn,
+        Self::Tabled,
     ];
     /// The codings of format version 1 are the first so many.
     const IN_VERSION_1: usize = 5;
@@ -150,6 +153,7 @@ impl ValueCoding {
                 let alphabet = band.code_alphabet(coder, description)?;
                 band.scan(&mut Photo::new(&alphabet, extent.cols)?, coder, pixels)
             }
+            Self::Tabled => tabled::code(coder, band, pixels),
             Self::Smooth => smooth::code(coder, band, description, pixels),
             Self::Light | Self::Full => {
                 let alphabet = band.code_alphabet(coder, description)?;

@@ -15,18 +15,48 @@ pub(super) trait Pixels {
     /// Sets the pixels from number `at` on to what `pixel` makes of each of `cells`.
     fn set_each(&mut self, _at: usize, _cells: &[u8], _pixel: impl Fn(u8) -> u64) {}
     fn set_all(&mut self, _at: usize, _pixels: impl Iterator<Item = u64>) {}
-    fn copy(&mut self, _at: usize, _len: usize, _distance: usize) {}
+    /// Copies a run of pixels that have `size` bytes.
+    fn copy_sized(&mut self, _size: usize, _at: usize, _len: usize, _distance: usize) {}
+    /// As [`set`](Self::set), for pixels that have `SIZE` bytes.
+    fn set_word<const SIZE: usize>(&mut self, _at: usize, _pixel: u32) {}
+
+    /// Pixel number `at` of those that have `SIZE` bytes, or 0 if there is none.
+    #[inline(always)]
+    fn word<const SIZE: usize>(&self, at: usize) -> u32 {
+        let mut word = [0; 4];
+        if let Some(pixel) = self.plane().bytes.as_chunks::<SIZE>().0.get(at) {
+            word[..SIZE].copy_from_slice(pixel);
+        }
+        u32::from_le_bytes(word)
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, at: usize, len: usize, distance: usize) {
+        self.copy_sized(self.plane().size, at, len, distance);
+    }
 
     /// Takes the `runs` that follow each other from column `col` on, in the row that begins at
     /// number `start`, and copies them. Returns the column after them. Apart from the models, this
     /// loop has the registers to itself.
     #[inline(never)]
-    fn copy_runs(&mut self, start: usize, mut col: usize, runs: &mut &[Run]) -> usize {
+    fn copy_runs(&mut self, start: usize, col: usize, runs: &mut &[Run]) -> usize {
+        self.copy_sized_runs(self.plane().size, start, col, runs)
+    }
+
+    /// The same for a caller that has the `size` of a pixel as a constant.
+    #[inline(always)]
+    fn copy_sized_runs(
+        &mut self,
+        size: usize,
+        start: usize,
+        mut col: usize,
+        runs: &mut &[Run],
+    ) -> usize {
         let mut left = *runs;
         while let [run, rest @ ..] = left
             && run.col as usize == col
         {
-            self.copy(start + col, run.len as usize, run.distance as usize);
+            self.copy_sized(size, start + col, run.len as usize, run.distance as usize);
             (col, left) = (col + run.len as usize, rest);
         }
         *runs = left;
@@ -109,6 +139,11 @@ impl Pixels for Sink {
         self.bytes.resize(end + row + BLOCK, 0);
     }
 
+    #[inline(always)]
+    fn set_word<const SIZE: usize>(&mut self, at: usize, pixel: u32) {
+        self.bytes.as_chunks_mut::<SIZE>().0[at].copy_from_slice(&pixel.to_le_bytes()[..SIZE]);
+    }
+
     // These write whole words, past the pixels' end: later pixels overwrite the excess.
 
     #[inline(always)]
@@ -134,9 +169,9 @@ impl Pixels for Sink {
     }
 
     #[inline(always)]
-    fn copy(&mut self, at: usize, len: usize, distance: usize) {
-        let (len, back) = (len * self.size, distance * self.size);
-        let bytes = &mut self.bytes[at * self.size - back..];
+    fn copy_sized(&mut self, size: usize, at: usize, len: usize, distance: usize) {
+        let (len, back) = (len * size, distance * size);
+        let bytes = &mut self.bytes[at * size - back..];
         // Of a run from the row above, only what earlier writes have spoilt is missing.
         if (len <= back.min(BLOCK)) | (distance == self.cols) {
             bytes.copy_within(..BLOCK, back);

@@ -235,3 +235,53 @@ fn ink_takes_every_shape_record_patch_and_rehearsal_with_any_care() {
         assert!(case.check(ValueCoding::Ink) < alone * 6 / 10);
     }
 }
+
+#[test]
+fn tabled_takes_every_size_of_pixel_shape_and_record() {
+    let wide = [ColorType::Gray, ColorType::GrayAlpha].map(|color| (color, 16));
+    for (color, depth) in COLORS.map(|color| (color, 8)).into_iter().chain(wide) {
+        let layout = |cols, rows| Layout::new(cols, rows, color, depth);
+        let shapes = [(2, 1, 256), (2, 9, 3), (5, 23, 1), (70, 26, 256), (150, 130, 7)];
+        let plain = shapes.map(|(cols, rows, range)| Case::new(layout(cols, rows), 0, range));
+        for case in plain.into_iter().chain([0, 1, 3].map(|it| with_records(layout(30, 45), it))) {
+            case.check(ValueCoding::Tabled);
+        }
+    }
+}
+
+#[test]
+fn tabled_refuses_wide_pixels_one_column_and_near_copies() {
+    let case = |cols, depth| Case::new(Layout::new(cols, 8, ColorType::Rgb, depth), 0, 256);
+    let mut copied = case(8, 8);
+    copied.add_near_copy(Likeness::default());
+    for case in [case(8, 16), case(1, 8), copied] {
+        let error = case.decode(ValueCoding::Tabled, &[0; 40]).unwrap_err();
+        assert!(error.to_string().contains("the tabled coding is used with"));
+    }
+}
+
+#[test]
+fn tabled_refuses_lists_that_do_not_fit_the_pixels() {
+    let case = |rows| Case::new(Layout::new(20, rows, ColorType::Gray, 8), 0, 256);
+    let given = case(20);
+    let string =
+        given.solved().whole().encode(ValueCoding::Tabled, &given.description, &given.plane());
+    let string = string.unwrap();
+    let refusal = |rows| case(rows).decode(ValueCoding::Tabled, &string).unwrap_err().to_string();
+    assert!(refusal(2).contains("more symbols than the pixels can take"));
+    assert!([19, 21].map(refusal).iter().all(|it| it.contains("too few or too many symbols")));
+}
+
+#[test]
+fn tabled_survives_any_changed_bit() {
+    let case = Case::new(Layout::new(9, 7, ColorType::Rgba, 8), 0, 256);
+    let string =
+        case.solved().whole().encode(ValueCoding::Tabled, &case.description, &case.plane());
+    let string = string.unwrap();
+    let is_refused = |&bit: &usize| {
+        let mut damaged = string.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        case.decode(ValueCoding::Tabled, &damaged).is_err()
+    };
+    assert!((0..8 * string.len()).filter(is_refused).count() > 7 * string.len());
+}

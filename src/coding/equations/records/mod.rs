@@ -63,13 +63,6 @@ impl Site {
     }
 }
 
-/// The size of the last record with a given source.
-#[derive(Clone, Copy, Default)]
-struct Use {
-    source: u64,
-    size: Size,
-}
-
 /// The adaptive state of the record coding.
 pub(crate) struct RecordModel<'a> {
     fields: Fields,
@@ -81,7 +74,8 @@ pub(crate) struct RecordModel<'a> {
     namings: u64,
     /// What the last openings held, two bits each, the latest lowest.
     starts: u64,
-    uses: Vec<Use>,
+    /// For each hash of a source, the number of the last record that had it, if there is one.
+    uses: Vec<u32>,
     use_shift: u32,
 }
 
@@ -98,7 +92,7 @@ impl<'a> RecordModel<'a> {
             recent: [Offset::default(); RECENT],
             namings: 0,
             starts: 0,
-            uses: filled(Use::default(), 1 << use_bits)?,
+            uses: filled(u32::MAX, 1 << use_bits)?,
             use_shift: 64 - use_bits,
         })
     }
@@ -164,8 +158,8 @@ impl<'a> RecordModel<'a> {
     /// The size of the last record with this source, or zeros.
     #[inline]
     pub fn last_use(&self, source: Cell) -> Size {
-        let last = self.uses[self.use_index(source)];
-        if last.source == key(source) { last.size } else { Size::default() }
+        let last = self.open.records.get(self.uses[self.use_index(source)] as usize);
+        last.filter(|last| last.source == source).map_or_else(Size::default, |last| last.size())
     }
 
     #[inline]
@@ -191,7 +185,7 @@ impl<'a> RecordModel<'a> {
         let record = Record::new(site.at, naming.source, size);
         self.learn_source(site, naming);
         let index = self.use_index(record.source);
-        self.uses[index] = Use { source: key(record.source), size };
+        self.uses[index] = self.open.records.len() as u32;
         self.open.cover(record)?;
         Ok(record)
     }
