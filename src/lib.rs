@@ -24,6 +24,7 @@
 //! | compress and decompress | [`encode`] and [`decode`], or [`encode_to`] and [`decode_from`] |
 //! | use your own buffers | [`encode_pixels`], and [`probe`] with [`decode_into`] |
 //! | show progress, or cancel | [`Progress`] |
+//! | handle a long animation frame by frame | [`FrameEncoder`], [`FrameDecoder`] |
 //! | bound what a stranger's file can cost | [`Limits`] |
 //! | look inside a file | [`read_layout`], [`inspect`], [`explain`] |
 //! | keep a folder of images in one file | [`archive`] |
@@ -63,6 +64,8 @@ mod encoder;
 
 mod segment;
 
+mod recording;
+
 mod codec;
 
 pub mod text;
@@ -81,8 +84,8 @@ pub mod archive;
 pub use base::work::measure as measure_work;
 pub use base::{Error, ErrorKind, Limit, Limits, Progress, Result};
 pub use codec::{
-    Blocks, Coding, Info, decode, decode_from, decode_into, encode, encode_pixels, encode_to,
-    inspect, inspect_from, probe, read_layout, unpack, unpack_from,
+    Blocks, Coding, FrameDecoder, FrameEncoder, Info, decode, decode_from, decode_into, encode,
+    encode_pixels, encode_to, inspect, inspect_from, probe, read_layout, unpack, unpack_from,
 };
 pub use container::{MAGIC, Sizes};
 pub use decoder::DecodeOptions;

@@ -78,6 +78,15 @@ pub enum Error {
         /// The size of the request.
         bytes: u64,
     },
+    /// A frame was asked for that the image does not have.
+    #[error("there is no frame {index}: the frames are numbered 0 to {}", frames - 1)]
+    #[non_exhaustive]
+    NoSuchFrame {
+        /// The number that was asked for.
+        index: usize,
+        /// How many frames there are.
+        frames: usize,
+    },
     /// The caller's buffer cannot hold the rows of the image. The text says why.
     #[error("the buffer does not fit the image: {0}")]
     InvalidBuffer(String),
@@ -133,6 +142,7 @@ impl Error {
             Self::InvalidImage(_)
             | Self::InvalidBuffer(_)
             | Self::BadEntry { .. }
+            | Self::NoSuchFrame { .. }
             | Self::System(_)
             | Self::Text { .. } => ErrorKind::InvalidInput,
             Self::CannotKeep(_) | Self::WouldLose { .. } => ErrorKind::WouldLose,

@@ -20,6 +20,9 @@ pub enum Limit {
     Entries,
     /// [`Limits::max_output_bytes`].
     OutputBytes,
+    /// [`Limits::max_pixels`], for the pixels of a streamed recording that are not mere copies. Only
+    /// those count that are beyond what the bytes of the file make plausible.
+    ModelledPixels,
 }
 
 impl fmt::Display for Limit {
@@ -31,6 +34,7 @@ impl fmt::Display for Limit {
             Self::MetadataBytes => "bytes of metadata",
             Self::Entries => "entries",
             Self::OutputBytes => "bytes of output",
+            Self::ModelledPixels => "modelled pixels in so few bytes",
         })
     }
 }
@@ -86,7 +90,7 @@ impl Limits {
     /// Fails if `given` is more than `limit` allows.
     pub(crate) fn check(&self, limit: Limit, given: u64) -> Result<()> {
         let max = match limit {
-            Limit::Pixels => self.max_pixels,
+            Limit::Pixels | Limit::ModelledPixels => self.max_pixels,
             Limit::Equations => self.max_equations,
             Limit::Frames => self.max_frames,
             Limit::MetadataBytes => self.max_metadata_bytes,

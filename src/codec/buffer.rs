@@ -2,14 +2,16 @@
 
 use std::io::{self, Read};
 
-use super::decode::decode_contents;
+use super::decode::decode_image;
+use super::scenes;
 use crate::raster::Rows;
 use crate::{DecodeOptions, Error, Layout, Limits, PixelFormat, Progress, Result, container};
 
 /// Reads the layout from the first bytes of a file. It gives `None` if it needs more of them.
 ///
 /// The layout takes about a dozen bytes, and those of the palette, the frame delays and the
-/// metadata. Nothing after it is looked at, so no checksum vouches for it yet.
+/// metadata. Nothing after it is looked at, so no checksum vouches for it yet. A long animation
+/// has its delays among its frames, and so needs all but its last eight bytes.
 ///
 /// # Errors
 /// As [`decode`](crate::decode).
@@ -60,9 +62,10 @@ pub fn decode_into(
     options: &DecodeOptions,
 ) -> Result<Layout> {
     let contents = container::parse(&mut file, &options.limits)?;
+    scenes::check_holdable(&contents.layout)?;
     let rows = Rows::new(&contents.layout, format, stride, buffer.len())?;
-    let work = || decode_contents(contents, options);
-    let image = Progress::around(options.progress.as_ref(), work)?.image;
+    let work = || decode_image(contents, options);
+    let image = Progress::around(options.progress.as_ref(), work)?;
     rows.fill(buffer, &image);
     Ok(image.into_parts().0)
 }

@@ -2,8 +2,9 @@
 
 use std::io::Read;
 
+use super::scenes;
 use crate::coding::Matrix;
-use crate::coding::near::Patch;
+use crate::coding::near::{self, Patch};
 use crate::container::{self, Body, Contents};
 use crate::decoder::{Coded, Structure, enlarged};
 use crate::raster::Plane;
@@ -12,7 +13,8 @@ use crate::solver::solve;
 use crate::system::{Representation, Size, System};
 use crate::{DecodeOptions, Error, Image, Layout, Limits, Progress, Result, Sizes};
 
-/// Decodes a `.sses` file. See [`encode`](crate::encode) for an example.
+/// Decodes a `.sses` file. See [`encode`](crate::encode) for an example, and
+/// [`FrameDecoder`](crate::FrameDecoder) for animations that are too long to hold.
 ///
 /// # Errors
 /// [`Error::NotSses`], [`Error::Corrupt`], [`Error::Unsupported`], [`Error::LimitExceeded`],
@@ -41,7 +43,8 @@ pub fn decode(file: &[u8], options: &DecodeOptions) -> Result<Image> {
 /// # Errors
 /// As [`decode`], and [`Error::Io`].
 pub fn decode_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Image> {
-    Ok(open(&mut reader, options)?.image)
+    let contents = container::parse(&mut reader, &options.limits)?;
+    Progress::around(options.progress.as_ref(), || decode_image(contents, options))
 }
 
 /// Reads the layout of a file. It checks the checksum of the stored bytes, but decodes no pixel.
@@ -56,7 +59,7 @@ pub fn read_layout(mut file: &[u8], limits: &Limits) -> Result<Layout> {
 /// The representation that a file stands for, after a full decode has checked it.
 ///
 /// A plain file gives its records as they are. A modelled file gives one assignment per component,
-/// at the component's first cell.
+/// at the component's first cell. A recording gives the system of all its frames, stacked.
 ///
 /// # Errors
 /// As [`decode`].
@@ -82,6 +85,9 @@ pub(crate) struct Opened {
     pub image: Image,
     pub stored: Stored,
     pub sizes: Sizes,
+    pub near_copies: u64,
+    /// 0 unless it is a recording.
+    pub scenes: u64,
 }
 
 /// The equations behind a decoded image.
@@ -100,19 +106,36 @@ pub(crate) fn open(input: &mut dyn Read, options: &DecodeOptions) -> Result<Open
     Progress::around(options.progress.as_ref(), || decode_contents(contents, options))
 }
 
-/// The one path from streams to pixels.
+/// As [`decode_contents`], but spares a recording the work of stacking its equations.
+pub(super) fn decode_image(contents: Contents, options: &DecodeOptions) -> Result<Image> {
+    match contents.body {
+        Some(_) => Ok(decode_contents(contents, options)?.image),
+        None => Ok(scenes::play(&contents, options, |_, _| Ok(()))?.0),
+    }
+}
+
+/// From streams to pixels and their equations.
 pub(super) fn decode_contents(contents: Contents, options: &DecodeOptions) -> Result<Opened> {
-    let Contents { version, layout, body, samples_checksum, sizes } = contents;
+    let Contents { version, layout, body: Some(body), samples_checksum, sizes, .. } = contents
+    else {
+        return scenes::open(&contents, options);
+    };
     let (samples, stored) =
         decode_body(body, version, &layout, options).map_err(Error::into_corrupt)?;
     let image = Image::new(layout, samples).map_err(Error::into_corrupt)?;
-    let actual = crc32fast::hash(image.samples());
-    if actual != samples_checksum {
+    check_checksum(image.samples(), samples_checksum)?;
+    let near_copies = near::copies(stored.patches()).count() as u64;
+    Ok(Opened { image, stored, sizes, near_copies, scenes: 0 })
+}
+
+pub(super) fn check_checksum(samples: &[u8], expected: u32) -> Result<()> {
+    let actual = crc32fast::hash(samples);
+    if actual != expected {
         return Err(Error::corrupt(format!(
-            "the samples have the checksum {actual:08x} instead of {samples_checksum:08x}"
+            "the samples have the checksum {actual:08x} instead of {expected:08x}"
         )));
     }
-    Ok(Opened { image, stored, sizes })
+    Ok(())
 }
 
 fn decode_body(

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use super::frame_encoder::{FrameEncoder, is_long};
 use crate::encoder::encode_plane;
 use crate::raster::Rows;
 use crate::{EncodeOptions, Image, Layout, PixelFormat, Progress, Result};
@@ -22,8 +23,7 @@ use crate::{EncodeOptions, Image, Layout, PixelFormat, Progress, Result};
 /// [`Error::OutOfMemory`](crate::Error::OutOfMemory) or
 /// [`Error::Cancelled`](crate::Error::Cancelled).
 pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>> {
-    let work = || encode_plane(image.layout(), image.plane(), options);
-    Progress::around(options.progress.as_ref(), work)
+    encode_samples(image.layout(), image.samples(), options)
 }
 
 /// As [`encode`], but borrows the pixels, and gives the same bytes.
@@ -53,9 +53,19 @@ pub fn encode_pixels(
     layout.validate()?;
     let samples = Rows::new(layout, PixelFormat::Stored, stride, pixels.len())?.gather(pixels)?;
     layout.check_samples(&samples)?;
-    Progress::around(options.progress.as_ref(), || {
-        encode_plane(layout, layout.plane(&samples), options)
-    })
+    encode_samples(layout, &samples, options)
+}
+
+/// Encodes samples that are valid for their layout.
+fn encode_samples(layout: &Layout, samples: &[u8], options: &EncodeOptions) -> Result<Vec<u8>> {
+    let Some(timing) = layout.animation.as_ref().filter(|_| is_long(layout, options)) else {
+        let work = || encode_plane(layout, layout.plane(samples), options);
+        return Progress::around(options.progress.as_ref(), work);
+    };
+    let mut encoder = FrameEncoder::new(Vec::new(), layout, options)?;
+    let mut frames = samples.chunks(layout.frame_bytes() as usize).zip(&timing.delays);
+    frames.try_for_each(|(frame, &delay)| encoder.push(frame, delay))?;
+    encoder.finish()
 }
 
 /// As [`encode`], but writes the file to `writer` and flushes it.

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::io::Read;
 
-use super::decode::{Opened, Stored, open};
-use crate::coding::near;
+use super::decode::{Opened, Stored};
+use super::scenes;
 use crate::decoder::count_equations;
 use crate::raster::scale::Scale;
 use crate::{DecodeOptions, Layout, Result, Sizes};
@@ -86,6 +86,8 @@ pub struct Info {
     pub assignments: u64,
     /// The number of near copies: rectangles that are like another one, and so have cheap values.
     pub near_copies: u64,
+    /// The number of scenes that a long animation is stored in, or 0 if the image is one matrix.
+    pub scenes: u64,
     /// Where the bytes go.
     pub sizes: Sizes,
 }
@@ -119,13 +121,15 @@ impl Info {
             blocks: scale.enlarges().then(|| Blocks::of(scale)),
             equations,
             assignments,
-            near_copies: near::copies(file.stored.patches()).count() as u64,
+            near_copies: file.near_copies,
+            scenes: file.scenes,
             sizes: file.sizes,
         }
     }
 }
 
-/// Describes a file. It decodes the whole image, so success means that the file is sound.
+/// Describes a file. It decodes the whole image, so success means that the file is sound. A long
+/// animation is streamed, under [`max_streamed_pixels`](crate::Limits::max_streamed_pixels).
 ///
 /// ```
 /// use sscodec::{ColorType, DecodeOptions, EncodeOptions, Image, Layout};
@@ -149,5 +153,5 @@ pub fn inspect(file: &[u8], options: &DecodeOptions) -> Result<Info> {
 /// # Errors
 /// As [`decode_from`](crate::decode_from).
 pub fn inspect_from(mut reader: impl Read, options: &DecodeOptions) -> Result<Info> {
-    Ok(Info::of(&open(&mut reader, options)?))
+    scenes::inspect(&mut reader, options)
 }

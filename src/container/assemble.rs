@@ -33,15 +33,7 @@ pub(crate) fn assemble(
     if let Some(animation) = &layout.animation {
         out.chunk(chunk::ANIMATION, |out| animation::write(out, animation))?;
     }
-    if !layout.palette.is_empty() {
-        write_palette(&mut out, version > 1 && !hasty, &layout.palette)?;
-    }
-    if let Some(key) = &layout.transparent {
-        out.chunk(chunk::TRANSPARENT, |out| key.iter().try_for_each(|&sample| out.varint(sample)))?;
-    }
-    if !metadata.is_empty() {
-        write_metadata(&mut out, version, metadata)?;
-    }
+    write_colors_and_metadata(&mut out, version, hasty, layout, metadata)?;
     match body {
         Body::Plain(representation) => {
             let (system, assignments) = (representation.system(), representation.assignments());
@@ -63,6 +55,26 @@ pub(crate) fn assemble(
     out.bytes(&[chunk::END])?;
     out.checksum(crc32fast::hash(samples))?;
     out.finish()
+}
+
+/// Writes the chunks between the timing and the pixels.
+pub(super) fn write_colors_and_metadata(
+    out: &mut Writer,
+    version: u8,
+    hasty: bool,
+    layout: &Layout,
+    metadata: &[MetadataChunk],
+) -> Result<()> {
+    if !layout.palette.is_empty() {
+        write_palette(out, version > 1 && !hasty, &layout.palette)?;
+    }
+    if let Some(key) = &layout.transparent {
+        out.chunk(chunk::TRANSPARENT, |out| key.iter().try_for_each(|&sample| out.varint(sample)))?;
+    }
+    if !metadata.is_empty() {
+        write_metadata(out, version, metadata)?;
+    }
+    Ok(())
 }
 
 /// Writes a palette in runs, or by the model if it `may_model` and that is shorter.

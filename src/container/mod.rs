@@ -13,12 +13,16 @@ mod parse;
 mod plain;
 mod reader;
 mod scale;
+mod scenes;
+mod script;
 mod writer;
 
 pub(crate) use assemble::assemble;
 pub use header::MAGIC;
-pub(crate) use parse::{parse, parse_layout};
+pub(crate) use parse::{parse, parse_layout, parse_streaming};
 pub(crate) use reader::Reader;
+pub(crate) use scenes::{Legacy, Scene, SceneWriter};
+pub(crate) use script::{MAX_FRAMES, MAX_KEPT, MAX_STRIPS, Script, Step};
 pub(crate) use writer::Writer;
 
 use crate::Layout;
@@ -29,6 +33,7 @@ use crate::system::Representation;
 mod chunk {
     pub const SCALE: u8 = b'S';
     pub const ANIMATION: u8 = b'A';
+    pub const RECORDING: u8 = b'R';
     pub const PALETTE: u8 = b'P';
     pub const MODELLED_PALETTE: u8 = b'K';
     pub const TRANSPARENT: u8 = b'T';
@@ -39,12 +44,14 @@ mod chunk {
     pub const MODELLED_EQUATIONS: u8 = b'E';
     pub const NEAR_COPIES: u8 = b'N';
     pub const MODELLED_VALUES: u8 = b'V';
+    /// The only type that may come more than once.
+    pub const SCENE: u8 = b'F';
     /// Has no length: the two checksums follow, and then the file ends.
     pub const END: u8 = b'Z';
 
     /// Every type that a version defines.
     pub fn known(version: u8) -> &'static [u8] {
-        if version == 1 { b"APTMQCEVZ" } else { b"SAPKTMDENVZ" }
+        if version == 1 { b"APTMQCEVZ" } else { b"SARPKTMDENVFZ" }
     }
 
     /// Set in the type of a chunk that a reader may skip: a lower-case letter, for one.
@@ -55,6 +62,12 @@ mod chunk {
 /// The constant leaves room for redundant hand-written systems on small matrices.
 pub(crate) fn max_records(cells: u64) -> u64 {
     4 * cells + (1 << 24)
+}
+
+/// The longest stream for a matrix of `cells` cells: more than any model needs, and a bound on what
+/// is read from an endless input.
+fn max_stream_bytes(cells: u64) -> u64 {
+    32 * max_records(cells)
 }
 
 /// The newest version of the format.
@@ -92,8 +105,11 @@ pub(crate) enum Body<P = Representation> {
 pub(crate) struct Contents {
     pub version: u8,
     pub layout: Layout,
-    pub body: Body,
-    /// The CRC-32 that the decoded samples must have.
+    /// `None` for a recording.
+    pub body: Option<Body>,
+    /// Those of a recording, unless they were handed on as they were read.
+    pub scenes: Vec<Scene>,
+    /// The CRC-32 that the decoded samples must have; in a recording, those of the last frame.
     pub samples_checksum: u32,
     pub sizes: Sizes,
 }
@@ -104,7 +120,7 @@ pub(crate) struct Contents {
 pub struct Sizes {
     /// Magic bytes, version, shape, colour type and scale.
     pub header: u64,
-    /// Frame delays and loop count.
+    /// Frame delays and loop count, and in a recording which rows change in each frame.
     pub animation: u64,
     /// The palette and the transparent colour.
     pub palette: u64,

@@ -5,28 +5,50 @@ use std::io::Read;
 use super::deflate::inflate;
 use super::reader::Reader;
 use super::{Body, Contents, Sizes, animation, chunk, header, metadata, palette, plain};
-use super::{NO_EQUATIONS, Streams, max_records, scale};
-use crate::{Error, Layout, Limit, Limits, MetadataChunk, Result};
+use super::{Legacy, NO_EQUATIONS, Scene, Streams, max_stream_bytes, scale};
+use crate::base::reserve;
+use crate::{Animation, Error, Layout, Limit, Limits, MetadataChunk, Result};
 
-/// A modelled stream may take this many bytes for each record that the matrix allows: more than
-/// any model needs, and a bound on what is read from an endless input.
-const MAX_STREAM_BYTES_PER_RECORD: u64 = 32;
+/// Takes a scene, with the layout up to its last frame, and the position of its chunk's length.
+pub(crate) type Visitor<'a> = dyn FnMut(&Layout, Scene, u64) -> Result<()> + 'a;
 
 /// Reads a whole file, to the end of `input`, and checks the checksum of its bytes.
 pub(crate) fn parse(input: &mut dyn Read, limits: &Limits) -> Result<Contents> {
-    let (mut chunks, layout, scale) = start(input, limits)?;
-    let body = chunks.body(&layout, scale)?;
+    let mut scenes = Vec::new();
+    let held = Limits { max_streamed_pixels: limits.max_pixels, ..*limits };
+    let contents = parse_streaming(input, &held, &mut |_, scene, _| {
+        reserve(&mut scenes, 1).map(|()| scenes.push(scene))
+    })?;
+    Ok(Contents { scenes, ..contents })
+}
+
+/// As [`parse`], but hands on the scenes of a recording, under the limit for streamed pixels.
+pub(crate) fn parse_streaming(
+    input: &mut dyn Read,
+    limits: &Limits,
+    visit: &mut Visitor,
+) -> Result<Contents> {
+    let (mut chunks, mut layout, scale) = start(input, limits)?;
+    let body = match chunks.timing.take() {
+        Some(timing) => chunks.scenes(&mut layout, timing, visit).map(|()| None)?,
+        None => Some(chunks.body(&layout, scale)?),
+    };
     chunks.expect(chunk::END)?;
     let Chunks { mut input, mut sizes, version, .. } = chunks;
     let samples_checksum = input.checksum()?;
     input.finish()?;
     sizes.checksums = 1 + 2 * size_of::<u32>() as u64;
-    Ok(Contents { version, layout, body, samples_checksum, sizes })
+    Ok(Contents { version, layout, body, scenes: Vec::new(), samples_checksum, sizes })
 }
 
-/// Reads a file as far as the type of the first chunk of its matrix.
+/// Reads a file as far as the type of the first chunk of its matrix, or past its last scene.
 pub(crate) fn parse_layout(input: &mut dyn Read, limits: &Limits) -> Result<Layout> {
-    start(input, limits).map(|(_, layout, _)| layout)
+    let held = Limits { max_streamed_pixels: limits.max_pixels, ..*limits };
+    let (mut chunks, mut layout, _) = start(input, &held)?;
+    if let Some(timing) = chunks.timing.take() {
+        chunks.scenes(&mut layout, timing, &mut |_, _, _| Ok(()))?;
+    }
+    Ok(layout)
 }
 
 fn start<R: Read>(input: R, limits: &Limits) -> Result<(Chunks<'_, R>, Layout, scale::Fields)> {
@@ -34,10 +56,13 @@ fn start<R: Read>(input: R, limits: &Limits) -> Result<(Chunks<'_, R>, Layout, s
     let (version, mut layout) = header::read(&mut input, limits)?;
     let mut scale = scale::Fields::square(if version == 1 { input.byte()?.into() } else { 1 });
     let sizes = Sizes { header: input.position(), ..Sizes::default() };
-    let mut chunks = Chunks { input, version, limits, sizes, deflated: 0, next: chunk::END };
+    let mut chunks =
+        Chunks { input, version, limits, sizes, deflated: 0, timing: None, next: chunk::END };
     chunks.find_next()?;
     if chunks.next == chunk::SCALE {
         scale = chunks.parse(scale::read)?;
+    } else if chunks.next == chunk::RECORDING {
+        chunks.timing = Some(chunks.parse(animation::read_playing)?);
     }
     chunks.complete_layout(&mut layout)?;
     Ok((chunks, layout, scale))
@@ -51,6 +76,8 @@ struct Chunks<'a, R> {
     sizes: Sizes,
     /// The bytes that deflating has saved, which count against the limit on metadata too.
     deflated: u64,
+    /// Set in a recording, whose delays come with its scenes.
+    timing: Option<Animation>,
     /// The type of the chunk whose length comes next. It is a known one.
     next: u8,
 }
@@ -59,7 +86,7 @@ impl<R: Read> Chunks<'_, R> {
     /// Reads the chunks that describe the image, and validates the result.
     fn complete_layout(&mut self, layout: &mut Layout) -> Result<()> {
         let limits = self.limits;
-        if self.next == chunk::ANIMATION {
+        if self.next == chunk::ANIMATION && self.timing.is_none() {
             layout.animation = Some(self.parse(|input| animation::read(input, layout, limits))?);
         }
         layout.palette = match self.next {
@@ -74,6 +101,7 @@ impl<R: Read> Chunks<'_, R> {
         }
         layout.metadata = self.metadata()?;
         let starts_matrix = match self.next {
+            next if self.timing.is_some() => next == chunk::SCENE,
             chunk::PLAIN_EQUATIONS | chunk::MODELLED_EQUATIONS => true,
             chunk::NEAR_COPIES | chunk::MODELLED_VALUES => self.version > 1,
             _ => false,
@@ -101,6 +129,37 @@ impl<R: Read> Chunks<'_, R> {
             }
             _ => Ok(Vec::new()),
         }
+    }
+
+    /// Reads the scenes of a recording, and adds their delays to the layout.
+    fn scenes(
+        &mut self,
+        layout: &mut Layout,
+        mut timing: Animation,
+        visit: &mut Visitor,
+    ) -> Result<()> {
+        let (mut legacy, frame_pixels) = (None, layout.pixels());
+        while self.next == chunk::SCENE {
+            let position = self.input.position();
+            let scene = self.read(|input| Scene::read_data(input, layout))?;
+            Legacy::check(legacy, &scene.script)?;
+            legacy = Some(Legacy::of(&scene.script, layout.height));
+            self.sizes.animation -= scene.segment.len() as u64;
+            self.sizes.values += scene.segment.len() as u64;
+            let frames = timing.delays.len() + scene.script.steps.len();
+            self.limits.check_streamed(frame_pixels, frames as u64)?;
+            reserve(&mut timing.delays, scene.script.steps.len())?;
+            timing.delays.extend(scene.script.steps.iter().map(|step| step.delay));
+            layout.animation = Some(timing);
+            visit(layout, scene, position)?;
+            timing = layout.animation.take().expect("it has just been set");
+            self.find_next()?;
+        }
+        if timing.hidden_first_frame && timing.delays.len() < 2 {
+            return Err(Error::corrupt("the only frame is hidden"));
+        }
+        layout.animation = Some(timing);
+        Ok(())
     }
 
     /// Reads the chunks of either coding.
@@ -142,7 +201,7 @@ impl<R: Read> Chunks<'_, R> {
         let parsed = self.input.chunk(parse)?;
         *match self.next {
             chunk::SCALE => &mut self.sizes.header,
-            chunk::ANIMATION => &mut self.sizes.animation,
+            chunk::ANIMATION | chunk::RECORDING | chunk::SCENE => &mut self.sizes.animation,
             chunk::PALETTE | chunk::MODELLED_PALETTE | chunk::TRANSPARENT => {
                 &mut self.sizes.palette
             }
@@ -188,7 +247,7 @@ impl<R: Read> Chunks<'_, R> {
 
 fn read_stream(input: &mut Reader<impl Read>, layout: &Layout) -> Result<Vec<u8>> {
     let len = input.remaining();
-    if !(1..=MAX_STREAM_BYTES_PER_RECORD * max_records(layout.pixels())).contains(&len) {
+    if !(1..=max_stream_bytes(layout.pixels())).contains(&len) {
         return Err(Error::corrupt("a modelled stream is empty or too long for the matrix"));
     }
     input.bytes(len)

@@ -25,7 +25,8 @@ pub(crate) fn count_equations(small: &Structure, scale: Scale) -> u64 {
     }
 }
 
-fn records(small: &Structure, scale: Scale) -> impl Iterator<Item = Record> {
+/// The records at full size.
+pub(crate) fn records(small: &Structure, scale: Scale) -> impl Iterator<Item = Record> {
     let stored = small.system.records().iter();
     let unreached = stored.clone().flat_map(move |record| outgrown(record, scale));
     let to_flatten = small.components.free_cells().chain(unreached);
@@ -75,7 +76,8 @@ mod tests {
     use crate::{Error, Solver, system::solve};
 
     fn structure(system: System) -> Structure {
-        Structure { components: solve(&system, Solver::Auto).unwrap(), system, patches: Vec::new() }
+        let components = solve(&system, Solver::Auto).unwrap();
+        Structure { system, components, patches: Vec::new(), rehearsed: 0 }
     }
 
     /// Records as a stream has them: each from an earlier source, and none on another.

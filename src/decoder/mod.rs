@@ -4,6 +4,6 @@ mod enlarge;
 mod matrix;
 mod options;
 
-pub(crate) use enlarge::{count_equations, enlarged};
+pub(crate) use enlarge::{count_equations, enlarged, records as enlarged_records};
 pub(crate) use matrix::{Coded, Structure};
 pub use options::DecodeOptions;

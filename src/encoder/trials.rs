@@ -62,12 +62,14 @@ pub(crate) struct Subject<'a> {
     pub rehearsal: u32,
     /// Rectangles that may be like their sources, such as a picture and its last version.
     pub hints: &'a [Record],
+    /// Whether a grid of tiles may fit. Rows that are cut out of many pictures lie on none.
+    pub may_be_tiled: bool,
 }
 
 impl<'a> Subject<'a> {
     /// A matrix that stands alone.
     pub fn new(layout: &'a Layout, plane: Plane<'a>) -> Self {
-        Self { layout, plane, known: 0, rehearsal: 0, hints: &[] }
+        Self { layout, plane, known: 0, rehearsal: 0, hints: &[], may_be_tiled: true }
     }
 
     pub fn matrix(&self) -> Matrix {
@@ -76,7 +78,8 @@ impl<'a> Subject<'a> {
 
     /// The smallest streams that the options lead to.
     pub fn encode(self, options: &EncodeOptions) -> Result<Streams> {
-        let recipe = Recipe::of(options.effort);
+        let mut recipe = Recipe::of(options.effort);
+        recipe.grids *= usize::from(self.may_be_tiled);
         let passes = if options.equations { recipe.passes() } else { 1 };
         let tracker = &Tracker::new(options.progress.as_ref(), passes);
         let inking =

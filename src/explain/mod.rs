@@ -157,7 +157,7 @@ mod tests {
         let (size, likeness) = (Size { rows: 2, cols: 3 }, Likeness::default());
         let patch = |at| Patch { at, size, original: 0, likeness };
         structure.patches = [Cell { row: 0, col: 0 }, Cell { row: 1, col: 4 }].map(patch).into();
-        Explanation::of(opened)
+        Explanation::of(Opened { near_copies: 1, ..opened })
     }
 
     #[test]

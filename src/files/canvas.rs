@@ -41,6 +41,9 @@ struct Pixel {
 
 const BLANK: Pixel = Pixel { color: [0; 4], index: 0 };
 
+/// Indices are looked at in blocks of this many.
+const BLOCK: usize = 16;
+
 /// The screen that frames are drawn on, and the picture that it last showed.
 ///
 /// The picture stays in the file's own colour type for as long as that can hold all pictures.
@@ -126,6 +129,8 @@ impl Canvas {
             ColorType::Indexed => (0..=255).map(|index| self.entry(frame, index)).collect(),
             _ => Vec::new(),
         };
+        let clear = entries.iter().position(|entry| entry.color[3] == 0).filter(|_| blend);
+        let nothing = clear.map(|index| [index as u8; BLOCK]);
         // Some writers store every frame whole. A row that the picture has already changes nothing.
         let comparable = self.stale.is_empty()
             && entries.is_empty()
@@ -136,18 +141,33 @@ impl Canvas {
             if comparable && self.picture[row.start * size..row.end * size] == *line {
                 continue;
             }
-            let mut changed = row.end..row.start;
-            for (at, pixel) in row.zip(line.chunks_exact(size)) {
-                let direct = || Pixel { color: pixels::color(frame, pixel), index: 0 };
-                let above = entries.get(usize::from(pixel[0])).copied().unwrap_or_else(direct);
-                let below = self.screen[at];
-                let shown = if blend { over(above, below, frame.depth) } else { above };
-                if shown != below {
-                    self.screen[at] = shown;
+            let (screen, mut changed) = (&mut self.screen[row.clone()], row.len()..0);
+            let mut put = |at: usize, above: Pixel| {
+                let shown = if blend { over(above, screen[at], frame.depth) } else { above };
+                if shown != screen[at] {
+                    screen[at] = shown;
                     changed = changed.start.min(at)..at + 1;
                 }
+            };
+            match entries.first_chunk::<256>() {
+                // Most of a lean frame is transparent, and is passed over a block at a time.
+                Some(entries) => {
+                    for (block, at) in line.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
+                        if nothing.is_none_or(|nothing| block != nothing) {
+                            block
+                                .iter()
+                                .zip(at..)
+                                .for_each(|(&index, at)| put(at, entries[usize::from(index)]));
+                        }
+                    }
+                }
+                None => pixels::colors(frame, line)
+                    .enumerate()
+                    .for_each(|(at, color)| put(at, Pixel { color, index: 0 })),
             }
-            self.stale.extend(Some(changed).filter(|span| !span.is_empty()));
+            if !changed.is_empty() {
+                self.stale.push(row.start + changed.start..row.start + changed.end);
+            }
         }
     }
 

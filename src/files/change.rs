@@ -12,8 +12,11 @@ use crate::base::reserve;
 use crate::raster::difference;
 use crate::{Layout, Result};
 
-/// Ways to store a larger rectangle are compared on about this many of its pixels.
-const SAMPLE_PIXELS: usize = 1 << 17;
+/// Ways to store a rectangle are compared on all of it up to this many bytes. Of a larger one, that
+/// many bands of about that many bytes are taken.
+const WHOLE_BYTES: usize = 1 << 20;
+const BANDS: usize = 24;
+const BAND_BYTES: usize = 1 << 14;
 
 /// A rectangle of the screen.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,6 +55,40 @@ pub(super) struct Change<'a> {
 }
 
 impl Change<'_> {
+    /// The way in which it takes the fewest bytes, and those bytes. `compress` may be given a
+    /// change that has only some of the rows.
+    pub fn smallest<W: Copy>(
+        &self,
+        ways: &[W],
+        compress: impl Fn(W, &Change) -> Result<Vec<u8>>,
+    ) -> Result<(W, Vec<u8>)> {
+        let sample = (ways.len() > 1 && self.samples.len() > WHOLE_BYTES).then(|| self.sample());
+        let tried = sample.as_ref().unwrap_or(self);
+        let mut best = (ways[0], compress(ways[0], tried)?);
+        for &way in &ways[1..] {
+            best =
+                std::cmp::min_by_key(best, (way, compress(way, tried)?), |(_, bytes)| bytes.len());
+        }
+        if sample.is_some() {
+            best.1 = compress(best.0, self)?;
+        }
+        Ok(best)
+    }
+
+    fn sample(&self) -> Change<'static> {
+        let (rows, cols) = (self.area.rows.len(), self.area.cols.len());
+        let stride = self.samples.len() / rows;
+        let taken =
+            (0..rows).filter(|row| row % rows.div_ceil(BANDS) < BAND_BYTES.div_ceil(stride));
+        let (mut samples, mut same) = (Vec::new(), Vec::new());
+        for row in taken {
+            samples.extend_from_slice(&self.samples[row * stride..][..stride]);
+            same.extend_from_slice(self.same.get(row * cols..(row + 1) * cols).unwrap_or_default());
+        }
+        let area = Area { rows: 0..samples.len() / stride, cols: 0..cols };
+        Change { area, samples: samples.into(), same }
+    }
+
     /// Whether the frame may be blended over the one before: each pixel is opaque, or as it was.
     pub fn can_blend(&self, layout: &Layout) -> bool {
         let alphas = pixels::colors(layout, &self.samples).map(|color| color[3]);
@@ -121,8 +158,6 @@ impl<'a> Changes<'a> {
 pub(super) enum Filling {
     /// As they are.
     Plain,
-    /// As transparent.
-    Clear,
     /// As transparent, unless they continue a run of one colour.
     Runs,
 }
@@ -130,7 +165,7 @@ pub(super) enum Filling {
 impl Filling {
     /// The fillings that are worth trying.
     pub fn choices(can_blend: bool) -> &'static [Self] {
-        if can_blend { &[Self::Plain, Self::Clear, Self::Runs] } else { &[Self::Plain] }
+        if can_blend { &[Self::Plain, Self::Runs] } else { &[Self::Plain] }
     }
 
     /// The pixels to store, where `clear` is the transparent one.
@@ -140,31 +175,9 @@ impl Filling {
         }
         let mut last = clear;
         let store = |(&pixel, &same): (&P, &bool)| {
-            last = if same && !(self == Self::Runs && pixel == last) { clear } else { pixel };
+            last = if same && pixel != last { clear } else { pixel };
             last
         };
         pixels.iter().zip(same).map(store).collect()
     }
-}
-
-/// The way in which an area takes the fewest bytes, and those bytes. `compress` is given a way, and
-/// a span of the area's pixels that is made of whole rows.
-pub(super) fn smallest<W: Copy>(
-    area: &Area,
-    ways: &[W],
-    compress: impl Fn(W, Range<usize>) -> Result<Vec<u8>>,
-) -> Result<(W, Vec<u8>)> {
-    let (rows, cols) = (area.rows.len(), area.cols.len());
-    let height = if ways.len() > 1 { SAMPLE_PIXELS.div_ceil(cols).min(rows) } else { rows };
-    let top = (rows - height) / 2;
-    let sample = top * cols..(top + height) * cols;
-    let mut best = (ways[0], compress(ways[0], sample.clone())?);
-    for &way in &ways[1..] {
-        let rival = (way, compress(way, sample.clone())?);
-        best = std::cmp::min_by_key(best, rival, |(_, bytes)| bytes.len());
-    }
-    if height < rows {
-        best.1 = compress(best.0, 0..rows * cols)?;
-    }
-    Ok(best)
 }

@@ -14,6 +14,7 @@ use crate::{ColorType, Layout, MetadataChunk, Result};
 pub(super) struct Export<'a> {
     pub format: Format,
     pub layout: &'a Layout,
+    /// Empty in a format that has frames, which come from a [`Reel`](super::Reel).
     pub samples: &'a [u8],
     /// The metadata that has not found a place in the file.
     left: Vec<&'a MetadataChunk>,
@@ -22,9 +23,8 @@ pub(super) struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// Fails if the format cannot hold the image's frames. The formats that can are given a
-    /// [`Reel`](super::reel::Reel), and no `samples`.
-    pub fn new(layout: &'a Layout, samples: &'a [u8], format: Format) -> Result<Self> {
+    /// Fails if the format cannot hold the image's frames.
+    pub fn new(layout: &'a Layout, format: Format) -> Result<Self> {
         if format != Format::Png && layout.frames() > 1 {
             if !format.is_animated() {
                 let frames = layout.frames();
@@ -35,7 +35,14 @@ impl<'a> Export<'a> {
             }
         }
         let left = layout.metadata.iter().filter(|_| format != Format::Png).collect();
-        Ok(Self { format, layout, samples, left, palette_expanded: false, notices: Vec::new() })
+        Ok(Self {
+            format,
+            layout,
+            samples: &[],
+            left,
+            palette_expanded: false,
+            notices: Vec::new(),
+        })
     }
 
     /// Width and height, if neither is more than `most`.

@@ -85,7 +85,7 @@ impl Format {
     }
 
     /// Whether one file can hold an animation.
-    pub fn is_animated(self) -> bool {
+    pub(super) fn is_animated(self) -> bool {
         matches!(self, Self::Png | Self::Gif | Self::WebP)
     }
 

@@ -2,6 +2,7 @@
 //!
 //! [`read`] keeps samples, depth, palette, frames and metadata as the file has them, and refuses
 //! by name what an [`Image`] cannot hold. [`write()`] refuses a format that would change a pixel.
+//! [`FrameReader`] and [`write_frames`] do the same for animations that are too long to hold.
 //!
 //! ```
 //! use sscodec::files::{self, Format};
@@ -21,7 +22,8 @@ mod change;
 mod export;
 mod film;
 mod format;
-mod frames;
+mod frames_in;
+mod frames_out;
 mod gif;
 mod ifd;
 mod import;
@@ -44,7 +46,8 @@ use std::io::{Read, Write};
 
 use export::Export;
 pub use format::Format;
-pub use frames::{Frame, FrameReader};
+pub use frames_in::{Frame, FrameReader};
+pub use frames_out::{write_frames, write_netpbm_stream};
 use import::Import;
 pub(crate) use pages::{PageWriter, read_pages};
 use reel::Reel;
@@ -117,32 +120,36 @@ pub fn read_from(mut reader: impl Read, limits: &Limits) -> Result<Loaded> {
 /// [`Error::WouldLose`], before anything is written, if the format cannot hold the image's depth,
 /// alpha, colours or frames; [`Error::Io`] from the writer.
 pub fn write(mut writer: impl Write, image: &Image, format: Format) -> Result<Vec<String>> {
-    write_file(&mut writer, image.layout(), image.samples(), &mut &*image, format)
+    write_file(&mut writer, image.layout(), &mut &*image, format)
 }
 
-/// Writes a file in a format for stills from `samples`, and in any other from the `reel`.
 fn write_file(
     out: &mut dyn Write,
     layout: &Layout,
-    samples: &[u8],
     reel: &mut dyn Reel,
     format: Format,
 ) -> Result<Vec<String>> {
-    let samples = if format.is_animated() { &[] } else { samples };
-    let mut export = Export::new(layout, samples, format)?;
+    let mut export = Export::new(layout, format)?;
     match format {
-        Format::Png => png::write(out, layout, reel),
-        Format::Gif => gif::write(out, &mut export, reel),
-        Format::Bmp => bmp::write(out, &mut export),
-        Format::Tiff => tiff::write(out, &mut export),
-        Format::WebP => webp::write(out, &mut export, reel),
-        Format::Tga => tga::write(out, &mut export),
-        Format::Qoi => qoi::write(out, &mut export),
-        Format::Jpeg => Err(format.would_lose("the exact colours")),
-        Format::Pam | Format::Pbm | Format::Pgm | Format::Ppm | Format::Pnm => {
-            netpbm::write(out, &mut export)
+        Format::Png => png::write(out, layout, reel)?,
+        Format::Gif => gif::write(out, &mut export, reel)?,
+        Format::WebP => webp::write(out, &mut export, reel)?,
+        _ => {
+            export.samples = reel.frame(0)?;
+            write_still(out, &mut export)?;
         }
-    }?;
+    }
     out.flush()?;
     Ok(export.into_notices())
+}
+
+fn write_still(out: &mut dyn Write, export: &mut Export) -> Result<()> {
+    match export.format {
+        Format::Bmp => bmp::write(out, export),
+        Format::Tiff => tiff::write(out, export),
+        Format::Tga => tga::write(out, export),
+        Format::Qoi => qoi::write(out, export),
+        Format::Jpeg => Err(export.format.would_lose("the exact colours")),
+        _ => netpbm::write(out, export),
+    }
 }

@@ -43,7 +43,8 @@ impl<W: Write> PageWriter<W> {
                 pages => Err(self.format.would_lose(format_args!("all but one of {pages} pages"))),
             };
         }
-        let mut export = Export::new(image.layout(), image.samples(), self.format)?;
+        let mut export = Export::new(image.layout(), self.format)?;
+        export.samples = image.samples();
         self.chain.write(&mut self.out, &mut export)?;
         self.out.flush()?;
         Ok(export.into_notices())

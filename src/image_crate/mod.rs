@@ -12,6 +12,7 @@
 //! # Ok::<(), image::ImageError>(())
 //! ```
 
+mod animation;
 mod decoder;
 mod encoder;
 

@@ -121,6 +121,17 @@ impl Layout {
         self.color.channels() * if self.depth > 8 { 2 } else { 1 }
     }
 
+    /// Bytes of the samples of one frame.
+    pub(crate) fn frame_bytes(&self) -> u64 {
+        u64::from(self.width) * u64::from(self.height) * self.bytes_per_pixel() as u64
+    }
+
+    /// The layout of one frame, without metadata.
+    pub(crate) fn bare(&self) -> Self {
+        let (palette, transparent) = (self.palette.clone(), self.transparent.clone());
+        Self { palette, transparent, ..Self::new(self.width, self.height, self.color, self.depth) }
+    }
+
     /// Rows of the matrix in which the frames are stacked. The layout must be valid.
     pub(crate) fn rows(&self) -> u32 {
         self.height * self.frames() as u32

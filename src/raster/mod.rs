@@ -52,11 +52,6 @@ impl Image {
         &self.samples
     }
 
-    /// The matrix in which the frames are stacked.
-    pub(crate) fn plane(&self) -> Plane<'_> {
-        self.layout.plane(&self.samples)
-    }
-
     /// Takes the image apart.
     pub fn into_parts(self) -> (Layout, Vec<u8>) {
         (self.layout, self.samples)

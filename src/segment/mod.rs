@@ -13,7 +13,7 @@ mod shelves;
 mod tests;
 mod write;
 
-pub(crate) use read::Segment;
+pub(crate) use read::{Segment, Solution};
 pub(crate) use write::{Draft, Encoded, Hint, cells};
 
 use crate::raster::Plane;

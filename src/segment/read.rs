@@ -4,7 +4,8 @@ use super::shelves::Shelves;
 use super::{MAX_PICTURES, Picture, checksum, size_of_plane};
 use crate::coding::Matrix;
 use crate::container::{Reader, Streams, VERSION};
-use crate::decoder::Coded;
+use crate::decoder::{Coded, Structure};
+use crate::raster::scale::Scale;
 use crate::raster::{Plane, scale};
 use crate::system::Size;
 use crate::{DecodeOptions, Error, Layout, Limit, Result};
@@ -16,11 +17,20 @@ const FIRST_VERSION: u8 = 2;
 pub(crate) struct Segment {
     version: u8,
     scale: u32,
-    cols: u32,
+    pub cols: u32,
     /// Of the new pictures.
     pub sizes: Vec<Size>,
     pub streams: Streams,
     samples_checksum: u32,
+}
+
+/// The equations behind the pictures of a segment.
+pub(crate) struct Solution {
+    /// Of the matrix reduced by `scale`.
+    pub structure: Structure,
+    pub scale: Scale,
+    /// The free cells that are not known.
+    pub free: u64,
 }
 
 impl Segment {
@@ -61,6 +71,16 @@ impl Segment {
         references: &[Plane<'_>],
         options: &DecodeOptions,
     ) -> Result<Vec<Picture>> {
+        Ok(self.solve(layout, references, options)?.0)
+    }
+
+    /// As [`decode`](Self::decode), with the equations.
+    pub fn solve(
+        &self,
+        layout: &Layout,
+        references: &[Plane<'_>],
+        options: &DecodeOptions,
+    ) -> Result<(Vec<Picture>, Solution)> {
         let shelves = self.shelves(&references.iter().map(size_of_plane).collect::<Vec<_>>())?;
         options.limits.check(Limit::Pixels, shelves.size.area())?;
         let (size, cols) = (layout.bytes_per_pixel(), self.cols as usize);
@@ -72,7 +92,7 @@ impl Segment {
         let reduced = Size { rows: shelves.size.rows / self.scale, cols: self.cols / self.scale };
         let matrix = Matrix { size: reduced, known: shelves.known / self.scale };
         let coded = Coded { layout, matrix, streams: &self.streams, version: self.version };
-        let (mut bytes, _) = coded.decode(known, options).map_err(Error::into_corrupt)?;
+        let (mut bytes, structure) = coded.decode(known, options).map_err(Error::into_corrupt)?;
         if factor > 1 {
             bytes = scale::enlarge(&Plane { bytes: &bytes, size, cols: cols / factor }, factor)?;
         }
@@ -80,7 +100,9 @@ impl Segment {
         if checksum(pictures.iter().map(|picture| &picture.samples[..])) != self.samples_checksum {
             return Err(Error::corrupt("the samples of a segment have the wrong checksum"));
         }
-        Ok(pictures)
+        let free = structure.components.count() - (reduced.area() - matrix.unknown_cells());
+        let scale = Scale::square(shelves.size, self.scale);
+        Ok((pictures, Solution { structure, scale, free }))
     }
 
     fn shelves(&self, references: &[Size]) -> Result<Shelves> {

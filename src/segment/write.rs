@@ -52,6 +52,16 @@ impl Draft<'_> {
     /// The same draft and options always give the same bytes. Of the options, `plain` and `strip`
     /// have no effect.
     pub fn encode(&self, options: &EncodeOptions) -> Result<Encoded> {
+        self.encode_with(None, options)
+    }
+
+    /// As [`encode`](Self::encode), for pictures that are strips of others, one below the other.
+    /// They have `hints` of their own, in the cells of the matrix.
+    pub fn encode_strips(&self, hints: &[Record], options: &EncodeOptions) -> Result<Encoded> {
+        self.encode_with(Some(hints), options)
+    }
+
+    fn encode_with(&self, strips: Option<&[Record]>, options: &EncodeOptions) -> Result<Encoded> {
         if !(1..=MAX_PICTURES).contains(&self.pictures.len()) {
             return Err(Error::InvalidImage(format!("a segment has 1 to {MAX_PICTURES} pictures")));
         }
@@ -71,8 +81,11 @@ impl Draft<'_> {
         };
         let (known, reduced_cols) = (shelves.known / scale, u64::from(cols / scale));
         let hints = self.hints.iter().filter_map(|hint| self.record(hint, &shelves, &sizes, scale));
+        let hints =
+            hints.chain(strips.into_iter().flatten().filter_map(|hint| reduced(hint, scale)));
         let subject = Subject {
             known,
+            may_be_tiled: strips.is_none(),
             rehearsal: (self.rehearsal / reduced_cols).min(known.into()) as u32,
             hints: &hints.collect::<Vec<_>>(),
             ..Subject::new(self.layout, Plane { bytes: &bytes, cols: reduced_cols as usize, size })
@@ -90,16 +103,12 @@ impl Draft<'_> {
         let picture = self.references.len() + hint.picture;
         let (own, other) = (sizes[picture], sizes[hint.source]);
         let size = Size {
-            rows: own.rows.min(other.rows.checked_sub(hint.offset.row)?) / scale,
-            cols: own.cols.min(other.cols.checked_sub(hint.offset.col)?) / scale,
+            rows: own.rows.min(other.rows.checked_sub(hint.offset.row)?),
+            cols: own.cols.min(other.cols.checked_sub(hint.offset.col)?),
         };
-        let reduced = |corner: Cell, offset: Cell| Cell {
-            row: (corner.row + offset.row) / scale,
-            col: (corner.col + offset.col) / scale,
-        };
-        let at = reduced(shelves.corners[picture], Cell { row: 0, col: 0 });
-        let source = reduced(shelves.corners[hint.source], hint.offset);
-        (size.area() > 0 && source < at).then(|| Record::new(at, source, size))
+        let corner = shelves.corners[hint.source];
+        let source = Cell { row: corner.row + hint.offset.row, col: corner.col + hint.offset.col };
+        reduced(&Record::new(shelves.corners[picture], source, size), scale)
     }
 
     fn assemble(&self, cols: u32, scale: u32, new: &[Size], streams: &Streams) -> Result<Vec<u8>> {
@@ -130,6 +139,14 @@ fn lay_out(references: &[Size], new: &[Size]) -> Result<Shelves> {
 /// The [`Encoded::cells`] of pictures of these sizes, or `u64::MAX` if they are too many.
 pub(crate) fn cells(references: &[Size], new: &[Size]) -> u64 {
     lay_out(references, new).map_or(u64::MAX, |shelves| shelves.size.area())
+}
+
+/// A hint in the matrix that is reduced by `scale`, unless nothing is left of it.
+fn reduced(hint: &Record, scale: u32) -> Option<Record> {
+    let [at, source] =
+        [hint.at, hint.source].map(|cell| Cell { row: cell.row / scale, col: cell.col / scale });
+    let size = Size { rows: hint.rows / scale, cols: hint.cols / scale };
+    (size.area() > 0 && source < at).then(|| Record::new(at, source, size))
 }
 
 fn free_cells(subject: &Subject<'_>, streams: &Streams) -> Result<u64> {

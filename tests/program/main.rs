@@ -6,6 +6,7 @@ mod converting;
 #[cfg(target_os = "linux")]
 mod linux;
 mod many_files;
+mod recordings;
 mod systems;
 #[cfg(unix)]
 mod unix;

@@ -6,9 +6,8 @@ use sscodec::{DecodeOptions, Effort, Limits, Solver};
 #[derive(Args)]
 #[command(next_help_heading = "Limits on the input")]
 pub struct LimitArgs {
-    /// Pixels in all frames together
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_pixels)]
-    max_pixels: u64,
+    #[arg(long, value_name = "N", help = pixels_help())]
+    max_pixels: Option<u64>,
     /// Equations in a system
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_equations)]
     max_equations: u64,
@@ -20,10 +19,19 @@ pub struct LimitArgs {
     max_metadata: u64,
 }
 
+fn pixels_help() -> String {
+    let Limits { max_pixels, max_streamed_pixels, .. } = Limits::default();
+    format!(
+        "Pixels in all frames together [default: {max_pixels}, or {max_streamed_pixels} where frames are streamed]"
+    )
+}
+
 impl LimitArgs {
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        limits.max_pixels = self.max_pixels;
+        if let Some(pixels) = self.max_pixels {
+            (limits.max_pixels, limits.max_streamed_pixels) = (pixels, pixels);
+        }
         limits.max_equations = self.max_equations;
         limits.max_frames = self.max_frames;
         limits.max_metadata_bytes = self.max_metadata;

@@ -49,7 +49,7 @@ impl<T, E: Into<Error>> Blame<T> for Result<T, E> {
 fn advice(error: &Error) -> &'static str {
     match error {
         Error::LimitExceeded { limit, .. } => match limit {
-            Limit::Pixels => "; raise it with --max-pixels",
+            Limit::Pixels | Limit::ModelledPixels => "; raise it with --max-pixels",
             Limit::Equations => "; raise it with --max-equations",
             Limit::Frames => "; raise it with --max-frames",
             Limit::MetadataBytes => "; raise it with --max-metadata",
@@ -62,6 +62,14 @@ fn advice(error: &Error) -> &'static str {
         }
         Error::WouldLose { what, .. } if what.ends_with("pages") => "; extract it as TIFF",
         Error::WouldLose { format: "PNG", .. } => "; try WebP",
+        Error::WouldLose { format: "PAM" | "PPM" | "PGM" | "PBM" | "PNM", what, .. }
+            if what.ends_with(" frames") =>
+        {
+            "; decode to PNG instead, write a stream with --frames, or pick one with --frame"
+        }
+        Error::CannotKeep(what) if what.starts_with("the further images in this P") => {
+            "; if they are the frames of an animation, give its rate with --fps"
+        }
         Error::WouldLose { .. } => "; decode to PNG instead",
         _ => "",
     }

@@ -10,6 +10,7 @@ use same_file::Handle;
 
 use crate::console;
 use crate::failure::{Blame, Failure, Result};
+use crate::spool::Rewindable;
 
 /// A file, or standard input.
 #[derive(Clone)]
@@ -67,6 +68,14 @@ impl Input {
             return Err(Failure::about(self, "is a terminal; name a file, or pipe one in"));
         }
         self.open_text()
+    }
+
+    /// As [`open`](Self::open), for data that is gone through more than once.
+    pub fn open_rewindable(&self) -> Result<Rewindable> {
+        match self.path().zip(self.metadata()) {
+            Some((path, file)) => Ok(Rewindable::file(File::open(path).blame(self)?, file.len())),
+            None => self.open().map(Rewindable::pipe),
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod folders;
 mod input;
 mod output;
 mod plan;
+mod spool;
 
 use std::process::ExitCode;
 

@@ -1,6 +1,7 @@
 //! Bands of rows: the units in which values are coded.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::alphabet::Alphabet;
 use super::pixels::Sink;
@@ -27,6 +28,8 @@ pub(crate) struct Solved<'a> {
     pub(super) matrix: Matrix,
     /// How many of the known rows an encoder lets the model learn from.
     pub rehearsal: u32,
+    /// How many it has learnt from, once the values are coded.
+    pub rehearsed: OnceLock<u32>,
     /// Counts the rows as they are coded.
     pub tracker: &'a Tracker,
 }
@@ -57,6 +60,7 @@ impl<'a> Solved<'a> {
             patches,
             matrix,
             rehearsal: 0,
+            rehearsed: OnceLock::new(),
             tracker: Tracker::silent(),
         })
     }

@@ -60,6 +60,7 @@ impl Band<'_> {
     /// Lets a fresh model learn from the last of the known rows. The stream says how many.
     fn rehearse(&self, model: &mut impl ValueModel, coder: &mut impl Coder, plane: &Plane<'_>) {
         let rows = Gamma::new().code(coder, self.solved.rehearsal).min(self.known() as u32);
+        self.solved.rehearsed.get_or_init(|| rows);
         let mut meter = Meter::<true>::default();
         for row in 0..self.known() {
             model.enter_row(plane, row);

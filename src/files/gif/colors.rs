@@ -38,6 +38,11 @@ impl Table {
         self.last.map(|(_, index)| index)
     }
 
+    #[inline]
+    pub fn find(&self, code: Code) -> Option<u8> {
+        self.indices.get(&code).copied()
+    }
+
     /// The table of these codes, if they are few enough.
     pub fn of(codes: impl IntoIterator<Item = Code>) -> Option<Self> {
         let mut table = Self::default();

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod colors;
+mod lzw;
 mod read;
 mod sheet;
 mod write;

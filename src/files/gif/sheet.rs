@@ -1,10 +1,9 @@
 //! One frame of a GIF: the pixels of a rectangle, to be drawn over what the screen has.
 
-use std::borrow::Cow;
-
 use super::colors::{Code, Colors, MOST_COLORS, Table};
+use super::lzw;
 use crate::Result;
-use crate::files::change::{Area, Filling, smallest};
+use crate::files::change::Area;
 use crate::files::{Format, pixels};
 
 /// Stands for the transparent entry of a frame's own table, in an image without such a colour.
@@ -17,9 +16,9 @@ pub struct Sheet {
     pub same: Vec<bool>,
 }
 
-/// A frame's indices in one filling, before they are compressed.
-struct Indexed {
-    indices: Vec<u8>,
+/// One way to store a frame.
+struct Stored {
+    data: Vec<u8>,
     transparent: Option<u8>,
     /// Its own table, as red, green and blue bytes.
     table: Option<Vec<u8>>,
@@ -40,25 +39,16 @@ impl Sheet {
 
     /// The frame, compressed, without its delay and disposal.
     pub fn compress(&self, colors: &Colors) -> Result<gif::Frame<'static>> {
-        let spare = self.spare(colors);
-        let fillings = Filling::choices(spare.is_some() && self.same.contains(&true));
-        let index = |&filling: &Filling| self.index(filling, spare.unwrap_or(LENT_CLEAR), colors);
-        let ways: Vec<Indexed> = fillings.iter().filter_map(index).collect();
-        if ways.is_empty() {
-            return Err(Format::Gif.would_lose("colours: a frame has more than 256 that are new"));
-        }
-        let (way, buffer) = smallest(&self.area, &Vec::from_iter(&ways), |way, span| {
-            let mut frame = gif::Frame { buffer: way.indices[span].into(), ..Default::default() };
-            frame.make_lzw_pre_encoded();
-            // The table counts too.
-            Ok([&frame.buffer[..], way.table.as_deref().unwrap_or_default()].concat())
-        })?;
-        let data = &buffer[..buffer.len() - way.table.as_ref().map_or(0, Vec::len)];
+        let spare = self.spare(colors).filter(|_| self.same.contains(&true));
+        let ways = [None].into_iter().chain(spare.map(Some));
+        let best = ways.filter_map(|spare| self.store(spare, colors));
+        let best = best.min_by_key(|way| way.data.len() + way.table.as_ref().map_or(0, Vec::len));
+        let too_many = || Format::Gif.would_lose("colours: a frame has more than 256 that are new");
+        let Stored { data, transparent, table: palette } = best.ok_or_else(too_many)?;
         let Area { rows, cols } = &self.area;
         let [left, top, width, height] =
             [cols.start, rows.start, cols.len(), rows.len()].map(|number| number as u16);
-        let (transparent, palette, buffer) =
-            (way.transparent, way.table.clone(), data.to_vec().into());
+        let buffer = data.into();
         Ok(gif::Frame {
             left,
             top,
@@ -81,21 +71,31 @@ impl Sheet {
         (0..colors.shared.len().next_power_of_two() as Code).find(|&code| !needed[code as usize])
     }
 
-    fn index(&self, filling: Filling, spare: Code, colors: &Colors) -> Option<Indexed> {
-        let codes: Cow<[Code]> = filling.apply(&self.codes, &self.same, spare);
+    /// With a `spare` code, pixels that the screen has may be left transparent.
+    fn store(&self, spare: Option<Code>, colors: &Colors) -> Option<Stored> {
+        let transparent = spare.or(colors.clear);
+        let ways = self.codes.iter().zip(&self.same);
+        let ways = ways.map(|(&code, &same)| [spare.filter(|_| same).unwrap_or(code), code]);
         if !colors.shared.is_empty() {
-            let transparent = if filling == Filling::Plain { colors.clear } else { Some(spare) };
-            let indices = codes.iter().map(|&code| code as u8).collect();
-            return Some(Indexed {
-                indices,
-                transparent: transparent.map(|t| t as u8),
+            let data = lzw::encode(&Vec::from_iter(ways.map(|ways| ways.map(|code| code as u8))));
+            return Some(Stored {
+                data,
+                transparent: transparent.map(|code| code as u8),
                 table: None,
             });
         }
-        let mut table = Table::default();
-        let indices = codes.iter().map(|&code| table.index(code)).collect::<Option<_>>()?;
-        let transparent = table.codes.iter().position(|&code| code == spare).map(|at| at as u8);
+        let table = Table::of(ways.clone().map(|ways| ways[0]))?;
+        let index = |[first, second]: [Code; 2]| {
+            let first = table.find(first).unwrap_or(0);
+            [first, table.find(second).unwrap_or(first)]
+        };
+        let pixels: Vec<_> = ways.map(index).collect();
+        let transparent = transparent.and_then(|code| table.find(code));
         let entries: Vec<_> = table.codes.iter().map(|code| code.to_le_bytes()).collect();
-        Some(Indexed { indices, transparent, table: Some(pixels::palette_to_rgb(&entries)) })
+        Some(Stored {
+            data: lzw::encode(&pixels),
+            transparent,
+            table: Some(pixels::palette_to_rgb(&entries)),
+        })
     }
 }

@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 use std::io;
-use std::ops::Range;
 
 use super::{Chunk, SIGNATURE, filter, frame_color, next_chunk, spare};
-use crate::files::change::{Change, Filling, smallest};
+use crate::files::change::{Change, Filling};
 use crate::files::pixels;
 use crate::{ColorType, Layout, Result};
 
@@ -41,7 +40,7 @@ pub fn compress(layout: &Layout, change: &Change) -> Result<Compressed> {
     let fillings = Filling::choices(clear.is_some()).iter();
     let ways =
         fillings.flat_map(|&filling| filters.iter().map(move |&filter| Way { filling, filter }));
-    let (way, stream) = smallest(&change.area, &ways.collect::<Vec<_>>(), |way, span| {
+    let (way, stream) = change.smallest(&ways.collect::<Vec<_>>(), |way, change| {
         let samples = match layout.bytes_per_pixel() {
             1 => fill::<1>,
             2 => fill::<2>,
@@ -49,22 +48,21 @@ pub fn compress(layout: &Layout, change: &Change) -> Result<Compressed> {
             4 => fill::<4>,
             6 => fill::<6>,
             _ => fill::<8>,
-        }(change, span, way.filling, clear.as_deref().unwrap_or_default());
+        }(change, way.filling, clear.as_deref().unwrap_or_default());
         deflate(layout, change.area.cols.len(), &samples, way.filter)
     })?;
     Ok(Compressed { stream, blend: way.filling != Filling::Plain })
 }
 
-/// The samples to store for a span of pixels of `SIZE` bytes.
+/// The samples to store for pixels of `SIZE` bytes.
 fn fill<'a, const SIZE: usize>(
     change: &'a Change,
-    span: Range<usize>,
     filling: Filling,
     clear: &[u8],
 ) -> Cow<'a, [u8]> {
-    let pixels = &change.samples.as_chunks::<SIZE>().0[span.clone()];
-    let (same, clear) = (change.same.get(span), clear.first_chunk().unwrap_or(&[0; SIZE]));
-    match filling.apply(pixels, same.unwrap_or_default(), *clear) {
+    let pixels = change.samples.as_chunks::<SIZE>().0;
+    let clear = clear.first_chunk().unwrap_or(&[0; SIZE]);
+    match filling.apply(pixels, &change.same, *clear) {
         Cow::Borrowed(pixels) => pixels.as_flattened().into(),
         Cow::Owned(pixels) => pixels.into_flattened().into(),
     }

@@ -1,7 +1,9 @@
-//! The bits and the prefix codes of lossless WebP.
+//! The prefix codes of lossless WebP.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+use crate::files::bytes::LowBits;
 
 /// The longest code of a symbol, and of a symbol's length.
 const LONGEST: u8 = 15;
@@ -14,32 +16,6 @@ const LENGTH_ORDER: [usize; 19] =
 /// The symbols for 3 to 10 lengths of zero, and for 11 to 138.
 const FEW_ZEROS: usize = 17;
 const MANY_ZEROS: usize = 18;
-
-/// Bits, the first in the lowest place of a byte.
-#[derive(Default)]
-pub struct Bits {
-    bytes: Vec<u8>,
-    pending: u64,
-    count: u32,
-}
-
-impl Bits {
-    /// Writes a number of up to 32 bits.
-    #[inline]
-    pub fn put(&mut self, value: usize, count: u32) {
-        self.pending |= (value as u64) << self.count;
-        self.count += count;
-        while self.count >= 8 {
-            self.bytes.push(self.pending as u8);
-            (self.pending, self.count) = (self.pending >> 8, self.count - 8);
-        }
-    }
-
-    pub fn finish(mut self) -> Vec<u8> {
-        self.put(0, 7);
-        self.bytes
-    }
-}
 
 /// A symbol, and the bits that follow it as they are.
 #[derive(Clone, Copy)]
@@ -66,7 +42,7 @@ pub struct Code {
 
 impl Code {
     /// Writes the description of a code for symbols that occur this often, and returns the code.
-    pub fn describe(bits: &mut Bits, counts: &[u32]) -> Self {
+    pub fn describe(bits: &mut LowBits, counts: &[u32]) -> Self {
         let code = Self::new(counts, LONGEST);
         let first = code.lengths.iter().position(|&length| length > 0).unwrap_or(0);
         if code.single && first < 256 {
@@ -90,7 +66,7 @@ impl Code {
     }
 
     #[inline]
-    pub fn put(&self, bits: &mut Bits, symbol: Symbol) {
+    pub fn put(&self, bits: &mut LowBits, symbol: Symbol) {
         if !self.single {
             bits.put(self.words[symbol.number].into(), self.lengths[symbol.number].into());
         }

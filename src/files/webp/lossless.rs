@@ -4,9 +4,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::huffman::{Bits, Code, Symbol};
+use super::huffman::{Code, Symbol};
 use super::tokens::{Token, tokens};
 use crate::entropy::digits;
+use crate::files::bytes::LowBits;
+use crate::files::pixels::index_depth;
 
 const SIGNATURE: usize = 0x2f;
 /// The numbers of two transforms.
@@ -39,7 +41,7 @@ enum Role {
 
 /// The data of a `VP8L` chunk for rows of `cols` ARGB pixels.
 pub fn encode(pixels: &[u32], cols: usize, has_alpha: bool) -> Vec<u8> {
-    let mut bits = Bits::default();
+    let mut bits = LowBits::default();
     bits.put(SIGNATURE, 8);
     bits.put(cols - 1, 14);
     bits.put(pixels.len() / cols - 1, 14);
@@ -98,13 +100,13 @@ fn index(pixels: &[u32]) -> Option<Indexed> {
 /// Puts the indices in the green of pixels, several to each if they are small. Returns the pixels
 /// and the number in a row.
 fn bundle(indices: &[u8], cols: usize, colors: usize) -> (Vec<u32>, usize) {
-    let depth = usize::from(crate::files::pixels::index_depth(colors));
+    let depth = usize::from(index_depth(colors));
     let green = |group: &[u8]| group.iter().rev().fold(0, |sum, &at| sum << depth | u32::from(at));
     let groups = indices.chunks(cols).flat_map(|row| row.chunks(8 / depth));
     (groups.map(|group| green(group) << 8).collect(), cols.div_ceil(8 / depth))
 }
 
-fn write_image(bits: &mut Bits, pixels: &[u32], cols: usize, role: Role) {
+fn write_image(bits: &mut LowBits, pixels: &[u32], cols: usize, role: Role) {
     let cached = role == Role::Colors;
     let tokens = tokens(pixels, cols, if cached { COLOR_BITS } else { INDEX_BITS });
     let greens = SAMPLES + LENGTHS + if cached { 1 << CACHE_BITS } else { 0 };

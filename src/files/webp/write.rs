@@ -6,7 +6,7 @@ use image_webp::WebPEncoder;
 
 use super::{ANIMATED, HAS_ALPHA, HAS_EXIF, HAS_ICC, HAS_XMP, LONGEST_SIDE, OPAQUE_BACKGROUND};
 use super::{REPLACE, RIFF_HEADER, extended_start, lossless, push_chunk, triples};
-use crate::files::change::{Area, Change, Changes, Filling, smallest};
+use crate::files::change::{Area, Change, Changes, Filling};
 use crate::files::reel::write_after_trial;
 use crate::files::{Export, Reel, metadata, pixels};
 use crate::{ColorType, Layout, Result};
@@ -52,7 +52,7 @@ pub fn write(out: &mut dyn Write, export: &mut Export, reel: &mut dyn Reel) -> R
             let change = changes.next()?;
             out.write_all(&match layout.animation {
                 Some(_) => frame_chunk(layout, color, &change, delay)?,
-                None => predicted(layout, color, &change.samples, &change.area)?,
+                None => predicted(layout, color, &change)?,
             })?;
         }
         Ok(out.write_all(&after)?)
@@ -62,26 +62,19 @@ pub fn write(out: &mut dyn Write, export: &mut Export, reel: &mut dyn Reel) -> R
 
 /// The `ANMF` chunk that makes a change.
 fn frame_chunk(layout: &Layout, color: ColorType, change: &Change, delay: u32) -> Result<Vec<u8>> {
-    let (area @ Area { rows, cols }, size) = (&change.area, layout.bytes_per_pixel());
-    let rgba = pixels::convert(layout, &change.samples, ColorType::Rgba, 8)?;
-    let argb = |&[red, green, blue, alpha]: &[u8; 4]| u32::from_be_bytes([alpha, red, green, blue]);
-    let colors: Vec<u32> = rgba.as_chunks().0.iter().map(argb).collect();
+    let Area { rows, cols } = &change.area;
     let mut ways: Vec<_> =
         Filling::choices(change.can_blend(layout)).iter().map(|&f| Way::Copies(f)).collect();
     ways.extend((layout.color != ColorType::Indexed).then_some(Way::Prediction));
-    let (way, data) = smallest(area, &ways, |way, span| {
-        let Way::Copies(filling) = way else {
-            return predicted(
-                layout,
-                color,
-                &change.samples[span.start * size..span.end * size],
-                area,
-            );
-        };
-        let same = change.same.get(span.clone()).unwrap_or_default();
+    let (way, data) = change.smallest(&ways, |way, change| {
+        let Way::Copies(filling) = way else { return predicted(layout, color, change) };
+        let rgba = pixels::convert(layout, &change.samples, ColorType::Rgba, 8)?;
+        let argb =
+            |&[red, green, blue, alpha]: &[u8; 4]| u32::from_be_bytes([alpha, red, green, blue]);
+        let colors: Vec<u32> = rgba.as_chunks().0.iter().map(argb).collect();
         let has_alpha = color == ColorType::Rgba || filling != Filling::Plain;
         let stream =
-            lossless::encode(&filling.apply(&colors[span], same, 0), cols.len(), has_alpha);
+            lossless::encode(&filling.apply(&colors, &change.same, 0), cols.len(), has_alpha);
         let mut chunk = Vec::new();
         push_chunk(&mut chunk, b"VP8L", &stream);
         Ok(chunk)
@@ -99,11 +92,10 @@ fn frame_chunk(layout: &Layout, color: ColorType, change: &Change, delay: u32) -
     Ok(chunk)
 }
 
-/// The `VP8L` chunk that the `image-webp` crate makes of some rows of an area.
-fn predicted(layout: &Layout, color: ColorType, samples: &[u8], area: &Area) -> Result<Vec<u8>> {
-    let (width, mut alone) = (area.cols.len(), Vec::new());
-    let height = samples.len() / layout.bytes_per_pixel() / width;
-    let samples = pixels::convert(layout, samples, color, 8)?;
+/// The `VP8L` chunk that the `image-webp` crate makes.
+fn predicted(layout: &Layout, color: ColorType, change: &Change) -> Result<Vec<u8>> {
+    let (width, height, mut alone) = (change.area.cols.len(), change.area.rows.len(), Vec::new());
+    let samples = pixels::convert(layout, &change.samples, color, 8)?;
     let color = match color {
         ColorType::Rgba => image_webp::ColorType::Rgba8,
         _ => image_webp::ColorType::Rgb8,

@@ -70,6 +70,7 @@ fn to_json(info: &sscodec::Info) -> Value {
         "height": layout.height,
         "frames": layout.frames(),
         "plays": layout.animation.as_ref().map(|animation| animation.plays),
+        "scenes": info.scenes,
         "color": color_name(layout.color),
         "depth": layout.depth,
         "palette": layout.palette.len(),
@@ -102,6 +103,9 @@ fn write_table(out: &mut dyn Write, info: &sscodec::Info) -> io::Result<()> {
         let plays =
             if animation.plays == 0 { "for ever".into() } else { count(animation.plays, "time") };
         row("frames", format!("{}, played {plays}", layout.frames()))?;
+    }
+    if info.scenes > 0 {
+        row("scenes", info.scenes.to_string())?;
     }
     row("colour type", format!("{}, {}", color_name(layout.color), count(layout.depth, "bit")))?;
     if !layout.palette.is_empty() {

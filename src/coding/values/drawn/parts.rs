@@ -63,7 +63,7 @@ impl<'a> Splitter<'a> {
             constant: alphabet.join([0; 4]) as u32,
         };
         // A channel that repeats the first part is no part, but is not constant either.
-        if count > 0 && splitter.join([1, 0, 0, 0]) != alphabet.join([1, 0, 0, 0]) as u32 {
+        if last[0] > 0 && splitter.join([1, 0, 0, 0]) != alphabet.join([1, 0, 0, 0]) as u32 {
             splitter.order = Order::Other;
         }
         splitter
