@@ -3,7 +3,7 @@
 //! A block's header has a checksum of its own, which covers the block's offset too. So a reader can
 //! trust a length before it has seen the data, can find the next block after a damaged header, and
 //! is not misled by an archive that is stored inside this one. An interrupted writer leaves only
-//! right headers, and so its tail is told apart from damage.
+//! right headers, or none at all, and so its tail is told apart from damage.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -128,10 +128,14 @@ impl<R: Read + Seek> Blocks<R> {
                     settled = if block.kind == COMMIT { offset } else { settled };
                 }
                 None => {
+                    let next = self.search(offset + 1)?;
+                    // A power cut can lengthen a file by bytes that were never written.
+                    if offset == settled && next == self.len {
+                        break;
+                    }
                     outline.broken.push(offset);
-                    offset = self.search(offset + 1)?;
                     // The damaged block may have been a commit.
-                    settled = offset;
+                    (offset, settled) = (next, next);
                 }
             }
         }

@@ -63,6 +63,8 @@ pub struct Page {
     pub hash: u32,
     /// One for each frame.
     pub(super) pictures: Vec<Address>,
+    /// Empty, unless the only picture is to be recoloured.
+    pub(super) shifts: Vec<Span>,
     pub(super) palette: Vec<Span>,
     pub(super) details: Vec<Span>,
 }
@@ -127,8 +129,14 @@ impl Entry {
     }
 
     pub(super) fn spans(&self) -> impl Iterator<Item = &Span> {
-        let of_pages = self.pages.iter().flat_map(|page| page.palette.iter().chain(&page.details));
-        of_pages.chain(&self.bytes)
+        let of_pages = self.pages.iter().flat_map(|it| [&it.shifts, &it.palette, &it.details]);
+        of_pages.flatten().chain(&self.bytes)
+    }
+
+    pub(super) fn spans_mut(&mut self) -> impl Iterator<Item = &mut Span> {
+        let pages = self.pages.iter_mut();
+        let of_pages = pages.flat_map(|it| [&mut it.shifts, &mut it.palette, &mut it.details]);
+        of_pages.flatten().chain(&mut self.bytes)
     }
 
     pub(super) fn pictures(&self) -> impl Iterator<Item = &Address> {

@@ -117,6 +117,8 @@ impl Form {
         let (from, to) = (layout.bytes_per_pixel(), self.layout().bytes_per_pixel());
         let mut out = filled(0, (samples.len() / from).saturating_mul(to))?;
         match (from, to, direct && layout.depth == 8 && self.depth == 8) {
+            (1, 3, true) => rearrange::<1, 3>(samples, &mut out),
+            (1, 4, true) => rearrange::<1, 4>(samples, &mut out),
             (1, 1, _) => self.look_up::<1>(layout, samples, &mut out),
             (1, 3, _) => self.look_up::<3>(layout, samples, &mut out),
             (1, 4, _) => self.look_up::<4>(layout, samples, &mut out),
@@ -146,10 +148,13 @@ fn source_channel(channel: usize, channels: usize) -> usize {
     if channels == 2 { 3 * channel } else { channel }
 }
 
-/// Converts 8-bit RGB or RGBA without going through 16 bits.
+/// Converts 8-bit grey, RGB or RGBA without going through 16 bits.
 fn rearrange<const FROM: usize, const TO: usize>(samples: &[u8], out: &mut [u8]) {
     for (to, from) in out.as_chunks_mut::<TO>().0.iter_mut().zip(samples.as_chunks::<FROM>().0) {
-        *to = std::array::from_fn(|channel| from.get(channel).copied().unwrap_or(u8::MAX));
+        *to = std::array::from_fn(|channel| match channel {
+            3 if FROM < 4 => u8::MAX,
+            _ => from[channel.min(FROM - 1)],
+        });
     }
 }
 

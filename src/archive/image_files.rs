@@ -16,9 +16,13 @@ use crate::{Effort, EncodeOptions, Error, Image, Result};
 const START: u64 = 32;
 /// A longer file is kept byte for byte, which needs no memory.
 const MOST_BYTES: u64 = 1 << 30;
-/// No file is tested for growth that takes less than a bit for each pixel, or is shorter than this:
-/// alone, it would pay for a model's learning, which it shares in a segment.
+/// No shorter file is tested for growth: alone, it would pay for a model's learning, which it shares
+/// in a segment.
 const LEAST_TESTED: usize = 1 << 12;
+/// Nor is one that takes less than a bit for each pixel, or for so many bytes of its samples.
+const SAMPLE_BYTES_PER_BIT: u64 = 2;
+/// What fills up the colour table of a GIF, whose length is a power of two.
+const GIF_PADDING: [u8; 4] = [0, 0, 0, 255];
 
 /// Reads the start of a file, and all of it if it may be an image. Returns its format if it does.
 pub(super) fn read_if_image(
@@ -65,9 +69,13 @@ impl Candidate<'_> {
         Ok(pages.map(|page| {
             let page = page?;
             if let Some(loss) = page.loss {
-                return Err(Error::CannotKeep(format!("this file ({loss})")));
+                return Err(Error::CannotKeep(format!("it as an image (`encode` notes: {loss})")));
             }
             let (mut layout, samples) = page.image.into_parts();
+            // The palette of an animation is merged from the tables of its frames.
+            if self.format == Format::Gif && !layout.palette.is_empty() {
+                layout.palette.resize(layout.palette.len().next_power_of_two().max(2), GIF_PADDING);
+            }
             layout.metadata.retain(|_| !self.options.encode.strip);
             Image::new(layout, samples)
         }))
@@ -115,7 +123,8 @@ impl Candidate<'_> {
             let options = EncodeOptions { effort, plain: false, ..self.options.encode.clone() };
             let mut coded = 0;
             each(&mut |image| {
-                let dense = 8 * self.bytes.len() as u64 >= image.layout().pixels();
+                let of_samples = image.samples().len() as u64 / SAMPLE_BYTES_PER_BIT;
+                let dense = 8 * self.bytes.len() as u64 >= image.layout().pixels().max(of_samples);
                 if self.bytes.len() >= LEAST_TESTED && (dense || coded > 0) {
                     coded += crate::encode(image, &options)?.len();
                 }

@@ -106,6 +106,9 @@ impl Columns<Writer> {
         numbers.into_iter().try_for_each(|number| self.shapes.varint(number))?;
         self.shapes.bytes(&[Form::of(&page.layout()).byte()])?;
         page.pictures.iter().try_for_each(|picture| self.place(picture.part, picture.item, 1))?;
+        if page.frames() == 1 {
+            self.spans(&page.shifts)?;
+        }
         if page.palette_len > 0 {
             self.spans(&page.palette)?;
         }
@@ -272,9 +275,21 @@ impl Columns<Column<'_>> {
             return Err(damaged());
         }
         let pictures = list(frames as usize, budget, |_| self.place(1))?;
+        let shifts = if frames == 1 { self.spans(budget)? } else { Vec::new() };
         let palette = if palette_len > 0 { self.spans(budget)? } else { Vec::new() };
         let (details, hash) = (self.spans(budget)?, self.hashes.checksum()?);
-        Ok(Page { width, height, color, depth, palette_len, hash, pictures, palette, details })
+        Ok(Page {
+            width,
+            height,
+            color,
+            depth,
+            palette_len,
+            hash,
+            pictures,
+            shifts,
+            palette,
+            details,
+        })
     }
 
     fn spans(&mut self, budget: &mut Budget) -> Result<Vec<Span>> {

@@ -50,6 +50,7 @@ mod pages;
 mod palette;
 mod parts;
 mod read;
+mod recolouring;
 mod store;
 #[cfg(test)]
 mod tests;

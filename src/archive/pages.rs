@@ -7,7 +7,7 @@ use super::entry::{Address, total_len};
 use super::form::{self, Canvas, Form};
 use super::palette::{self, Indexer};
 use super::store::Store;
-use super::{Page, details};
+use super::{Page, details, recolouring};
 use crate::system::Size;
 use crate::{ColorType, Error, Image, Layout, Limit, Result};
 
@@ -61,6 +61,12 @@ impl<R: Read + Seek> Store<R> {
         if canvas.picture.size != (Size { rows: page.height, cols: page.width }) {
             return Err(Error::corrupt("a picture has not the size of its image"));
         }
-        Ok(canvas)
+        match total_len(&page.shifts) {
+            0 => Ok(canvas),
+            1..=recolouring::MAX_LEN => {
+                Ok(Arc::new(recolouring::apply(&canvas, &self.bytes(&page.shifts)?)?))
+            }
+            _ => Err(Error::corrupt("a recolouring is too long")),
+        }
     }
 }

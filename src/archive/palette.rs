@@ -4,12 +4,12 @@
 //! that are known already. Programs sort palettes in a few ways. So the used colours are put in one
 //! of those orders, and each entry only says how many of them it skips, which is mostly none.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::base::reserve;
 use crate::{Error, Result};
 
-type Rgba = [u8; 4];
+pub(super) type Rgba = [u8; 4];
 
 /// The entries are listed, and each colour stands for the first entry that has it.
 const LISTED: u8 = 0;
@@ -140,7 +140,7 @@ pub(super) fn read_listed(stored: &[u8], len: usize) -> Result<Vec<Rgba>> {
 #[derive(Default)]
 pub(super) struct Indexer {
     used: Vec<Used>,
-    places: HashMap<Rgba, u8>,
+    places: FxHashMap<Rgba, u8>,
     /// The [`Used::first`] of each pixel.
     samples: Vec<u8>,
 }
@@ -161,6 +161,11 @@ impl Indexer {
             self.samples.resize(self.samples.len() + run.len(), first);
         }
         Ok(())
+    }
+
+    /// The colours in the order in which they first appear, and the indices for that order.
+    pub fn into_first_seen(self) -> (Vec<Rgba>, Vec<u8>) {
+        (self.used.iter().map(|used| used.color).collect(), self.samples)
     }
 
     /// The palette, of `len` entries, and the indices.

@@ -4,6 +4,7 @@ use std::io::Cursor;
 
 use super::blocks::{BLOB, Blocks, COMMIT, INDEX, SEGMENT, START};
 use super::*;
+use crate::segment::Picture;
 use crate::{Animation, ColorType, DecodeOptions, Delay, Effort, Error, Image, Layout, Result};
 
 type Memory = Cursor<Vec<u8>>;
@@ -77,6 +78,15 @@ fn blobs_that_are_unpacked_over_and_over_meet_the_limit() {
     let archive = open(forge(&[vec![blob; 6], vec![index_of(&[entry])]].concat())).unwrap();
     let read = archive.read_bytes(&archive.all_entries()[0], std::io::sink());
     assert!(matches!(read, Err(Error::LimitExceeded { .. })));
+}
+
+#[test]
+fn a_recolouring_needs_one_shift_for_each_colour() {
+    let (size, samples) = (crate::system::Size { rows: 1, cols: 3 }, vec![7, 9, 7]);
+    let base = form::Canvas { form: form::Form::GRAY, picture: Picture { size, samples } };
+    let shifted = recolouring::apply(&base, &[1, 0, 255, 0, 0, 0, 0, 1]).unwrap();
+    assert_eq!(shifted.picture.samples, [8, 7, 6, 255, 9, 9, 9, 0, 8, 7, 6, 255]);
+    assert!([4, 7, 12].iter().all(|&len| recolouring::apply(&base, &vec![0; len]).is_err()));
 }
 
 /// Two updates, with a reference, a picked palette, frames and a file.

@@ -170,7 +170,10 @@ impl Search<'_> {
         let gridless = survey.search(None, &tuning, threads)?;
         // Where the search left most cells free, a grid would too.
         let mostly_free = 2 * gridless.free() as u64 > gridless.matrix.unknown_cells();
-        let grids = survey.grids(&gridless.records, if mostly_free { 0 } else { recipe.grids });
+        // Pictures that are like each other make a large matrix, where a trial is slow and gains little.
+        let stacked = !self.job.subject.hints.is_empty();
+        let count = if stacked { recipe.grids.div_ceil(2) } else { recipe.grids };
+        let grids = survey.grids(&gridless.records, if mostly_free { 0 } else { count }, stacked);
         self.job.tracker.spare(2 * recipe.grids.saturating_sub(grids.len()));
         let choices = [None].into_iter().chain(grids.into_iter().map(Some)).collect();
         let mut trials = parallel::map(threads, choices, |grid| match grid {

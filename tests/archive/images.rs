@@ -142,3 +142,39 @@ fn one_image_needs_a_bounded_number_of_pixels_however_many_there_are() {
     assert!((1 << 26..=1 << 27).contains(&reach.unwrap()));
     archive.check(|_, read| read.unwrap()).unwrap();
 }
+
+/// 128 x 128 RGB pixels in eight colours, which depend on the `skin`.
+fn sprite_sheet(skin: u8) -> Image {
+    let places = noise(1, Layout::new(128, 128, Gray, 8), 7);
+    let colors = places.samples().iter().flat_map(|&place| [30 * place, skin, place ^ skin]);
+    Image::new(Layout::new(128, 128, Rgb, 8), colors.collect()).unwrap()
+}
+
+#[test]
+fn a_recoloured_image_costs_its_colours_and_no_pixels() {
+    let ([first, second, third], file) = ([1, 50, 99].map(sprite_sheet), &mut Memory::default());
+    add(file, &[("a", &first), ("b", &second)]);
+    let pictures = open(file).sizes().pictures;
+    assert!(add(file, &[("a", &third), ("copy of b", &second)]) < 250);
+    assert_eq!(open(file).sizes().pictures, pictures);
+    let edited = touched(&second, 9000);
+    assert!(add(file, &[("b", &edited)]) < 500);
+    let archive = open(file);
+    let images = archive.all_entries().iter().map(|entry| archive.read_page(entry, 0).unwrap());
+    assert_eq!(Vec::from_iter(images), [first, third, second.clone(), edited, second]);
+    assert_eq!(archive.reach(&archive.versions("b")[0]).unwrap(), 128 * 128);
+}
+
+#[test]
+fn grey_images_are_found_among_coloured_ones() {
+    let (grey, file) = (noise(1, Layout::new(64, 64, Gray, 8), 255), &mut Memory::default());
+    add(file, &[("grey", &grey)]);
+    for color in [Rgb, Rgba] {
+        let pixels = grey.samples().iter().map(|&it| [it, it, it, 255]);
+        let samples = pixels.flat_map(|pixel| pixel.into_iter().take(color.channels()));
+        let image = Image::new(Layout::new(64, 64, color, 8), samples.collect()).unwrap();
+        let image = touched(&image, 5003);
+        assert!(add(file, &[("tinted", &image)]) < 400);
+        assert_eq!(read(&open(file), "tinted"), image);
+    }
+}

@@ -113,9 +113,10 @@ impl Storage for Dying<'_> {
 
 #[test]
 fn an_update_that_ends_at_any_byte_loses_nothing_and_is_cut_off_by_the_next() {
+    let first = noise(1, Layout::new(9, 7, ColorType::Gray, 8), 255);
     let (mut start, mut inner, second) =
-        (Memory::default(), Memory::default(), touched(&shot(1), 3000));
-    add(&mut start, &[("a", &shot(1))]);
+        (Memory::default(), Memory::default(), touched(&first, 30));
+    add(&mut start, &[("a", &first)]);
     update(&mut inner, |writer| _ = writer.add_folder("x", None).unwrap());
     fn fill(writer: &mut Writer<impl Storage>, image: &Image, inner: &Memory) {
         writer.add_image("a", image, None).unwrap();
@@ -130,8 +131,23 @@ fn an_update_that_ends_at_any_byte_loses_nothing_and_is_cut_off_by_the_next() {
         assert!(matches!(writer.finish(), Err(Error::Io(_))));
         let archive = open(&file);
         assert_eq!((archive.unfinished(), archive.damage().len()), (room as u64, 0));
-        assert_eq!((archive.all_entries().len(), read(&archive, "a")), (1, shot(1)));
+        assert_eq!((archive.all_entries().len(), read(&archive, "a")), (1, first.clone()));
         update(&mut file, |writer| fill(writer, &second, &inner));
         assert!(file.get_ref() == whole.get_ref());
+    }
+}
+
+#[test]
+fn bytes_that_were_never_written_are_an_unfinished_update() {
+    let mut start = Memory::default();
+    add(&mut start, &[("a", &shot(1))]);
+    for tail in [&[0; 4096][..], shot(2).samples()] {
+        let mut file = Cursor::new([start.get_ref(), tail].concat());
+        let archive = open(&file);
+        assert_eq!((archive.unfinished(), archive.damage().len()), (tail.len() as u64, 0));
+        let mut writer = Writer::append(&mut file, &WriteOptions::default()).unwrap();
+        writer.add_folder("b", None).unwrap();
+        writer.finish().unwrap();
+        assert_eq!((open(&file).unfinished(), open(&file).entries().count()), (0, 2));
     }
 }

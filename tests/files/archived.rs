@@ -70,3 +70,19 @@ fn a_file_that_would_grow_keeps_its_bytes() {
     assert!(added.note.unwrap().contains("more room") && copy == file);
     assert!(archive.sizes().total < file.len() as u64 + 100);
 }
+
+#[test]
+fn a_gif_with_a_table_for_each_frame_is_an_image() {
+    let mut file = Vec::new();
+    let mut encoder = gif::Encoder::new(&mut file, 2, 1, &[]).unwrap();
+    for table in [[9, 0, 0, 0, 9, 0], [0, 0, 9, 0, 9, 0]] {
+        let frame = gif::Frame::from_palette_pixels(2, 1, [0, 1], table, None);
+        encoder.write_frame(&gif::Frame { delay: 10, ..frame }).unwrap();
+    }
+    drop(encoder);
+    let (added, _, copy) = archived("a.gif", &file);
+    let (before, after) = (read(&file), read(&copy));
+    assert_eq!((added.kind, before.layout().palette.len()), (Kind::Image, 3));
+    assert_eq!(after.samples(), before.samples());
+    assert!(after.layout().palette.starts_with(&before.layout().palette));
+}

@@ -207,3 +207,53 @@ fn names_that_cannot_share_a_folder_are_refused() {
     folder.run("add a.ssar other").exits(1).says("collides with");
     assert!(folder.get("a.ssar") == before && !folder.path("b.ssar").exists());
 }
+
+#[test]
+fn encode_of_a_document_points_to_archive_which_keeps_every_page() {
+    let folder = Folder::new();
+    folder.put_image("page.tif", &bare(1), Format::Tiff);
+    // The same directory once more, as a second page.
+    let mut file = folder.get("page.tif");
+    let first = u32::from_be_bytes(file[4..8].try_into().unwrap()) as usize;
+    let link = first + 2 + 12 * usize::from(file[first + 1]);
+    file.resize(file.len().next_multiple_of(2), 0);
+    let second = file.len() as u32;
+    file.extend_from_within(first..link + 4);
+    file[link..link + 4].copy_from_slice(&second.to_be_bytes());
+    folder.put("book.tif", file);
+    folder.run("encode book.tif").exits(1).says("`sscodec archive` keeps them all");
+    folder.run("archive book.tif -o first.ssar").succeeds();
+    folder.run("extract first.ssar --out-dir out").succeeds();
+    folder.run("archive out -o a.ssar").succeeds();
+    assert_eq!(listed(&folder, "", "pages"), [2]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_or_a_kill_leaves_all_that_the_archive_had() {
+    let folder = archived();
+    let (before, mut random) = (folder.get("a.ssar"), fastrand::Rng::with_seed(1));
+    folder.put("large", Vec::from_iter((0..99_000).map(|_| random.u8(..))));
+    let full = |command| folder.shell(&format!(r#"trap '' XFSZ; ulimit -f 40; "$P" {command}"#));
+    full("add a.ssar large").exits(1).says("a.ssar: File too large");
+    full("archive large -f -o a.ssar").exits(1).says("a.ssar: File too large");
+    assert_eq!(folder.get("a.ssar"), before);
+    let killed = folder.shell(r#"ulimit -c 0; ulimit -f 40; exec "$P" add a.ssar large"#);
+    assert!(killed.code.is_none() && folder.get("a.ssar").len() > before.len());
+    folder.run("check a.ssar").exits(1).says("unfinished update");
+    folder.run("extract a.ssar --out-dir out").succeeds().says("unfinished update");
+    assert_eq!(folder.image("out/one.png"), tiles(1));
+    folder.run("add a.ssar large").succeeds().says("cut off");
+    folder.run("check a.ssar").succeeds().says("ok, 5 names");
+}
+
+#[test]
+fn lists_differ_in_the_changed_images_alone() {
+    let folder = archived();
+    let before = folder.run("list a.ssar").succeeds().text();
+    folder.put_image("in/sub/two.png", &tiles(7), Format::Png);
+    folder.run("add -e1 -q --no-verify a.ssar in").succeeds();
+    let after = folder.run("list a.ssar").succeeds().text();
+    let changed = before.lines().zip(after.lines()).filter(|(old, new)| old != new);
+    assert!(matches!(Vec::from_iter(changed)[..], [(_, line)] if line.ends_with(" sub/two.png")));
+}

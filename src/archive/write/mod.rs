@@ -278,14 +278,9 @@ impl<S: Storage> Writer<S> {
         blobs.flush(store)?;
         let mut entries: Vec<_> = std::mem::take(&mut self.new).into_values().collect();
         for entry in &mut entries {
-            for page in &mut entry.pages {
-                page.pictures.iter_mut().for_each(|it| *it = segments.resolve(*it).unwrap_or(*it));
-                page.palette
-                    .iter_mut()
-                    .chain(&mut page.details)
-                    .for_each(|it| *it = blobs.resolve(*it));
-            }
-            entry.bytes.iter_mut().for_each(|span| *span = blobs.resolve(*span));
+            let pictures = entry.pages.iter_mut().flat_map(|page| &mut page.pictures);
+            pictures.for_each(|it| *it = segments.resolve(*it).unwrap_or(*it));
+            entry.spans_mut().for_each(|span| *span = blobs.resolve(*span));
         }
         let mut budget = Budget::new(&self.options.limits);
         for entries in entries.chunks(ENTRIES_PER_INDEX) {

@@ -7,11 +7,15 @@ use super::segments::Segments;
 use super::{Storage, WriteOptions};
 use crate::archive::entry::Address;
 use crate::archive::form::{self, Canvas, Form};
+use crate::archive::recolouring::Pattern;
 use crate::archive::store::Store;
 use crate::archive::{Entry, Kind, Page, details, palette};
 use crate::segment::Picture;
 use crate::system::Size;
 use crate::{ColorType, Image, Layout, Result};
+
+/// With fewer pixels for each colour, a near copy in a segment is as cheap as a recolouring.
+const PIXELS_PER_SHIFT: usize = 256;
 
 /// Pages with the same key probably show the same.
 #[derive(PartialEq, Eq, Hash)]
@@ -28,6 +32,13 @@ impl Key {
     }
 }
 
+/// Where the frames of a page are.
+struct Stored {
+    pictures: Vec<Address>,
+    /// What recolours the only picture, or nothing.
+    shifts: Vec<u8>,
+}
+
 /// Everything that entries point to.
 pub(super) struct Contents<S> {
     pub store: Store<S>,
@@ -36,6 +47,8 @@ pub(super) struct Contents<S> {
     strip: bool,
     /// The pictures of some page with each key.
     twins: HashMap<Key, Vec<Address>>,
+    /// Some new picture with each CRC-32 of the places of its [`Pattern`].
+    patterns: HashMap<u32, Address>,
     /// The CRC-32 of each palette so far.
     palettes: HashSet<u32>,
 }
@@ -50,7 +63,15 @@ impl<S: Storage> Contents<S> {
         let pages = old.iter().flat_map(|entry| &entry.pages);
         let twins = pages.map(|page| (Key::of(page), page.pictures.clone())).collect();
         let (segments, strip) = (Segments::new(options), options.encode.strip);
-        Self { store, blobs, segments, strip, twins, palettes: HashSet::new() }
+        Self {
+            store,
+            blobs,
+            segments,
+            strip,
+            twins,
+            patterns: HashMap::new(),
+            palettes: HashSet::new(),
+        }
     }
 
     /// Stores an image, unless its `last` version is the same. `leads` are for [`Segments::add`].
@@ -68,6 +89,8 @@ impl<S: Storage> Contents<S> {
         let frames = Frames::new(image, palette::keeps_indices(&stored_palette));
         let Layout { width, height, color, depth, .. } = *layout;
         let key = Key { width, height, frames: layout.frames(), hash };
+        let Stored { pictures, shifts } = self.pictures(key, &frames, last, leads)?;
+        let mut store = |sort, bytes, last| self.blobs.add(&mut self.store, sort, bytes, last);
         Ok(Page {
             width,
             height,
@@ -75,14 +98,10 @@ impl<S: Storage> Contents<S> {
             depth,
             palette_len: layout.palette.len() as u16,
             hash,
-            pictures: self.pictures(key, &frames, last, leads)?,
-            palette: self.blobs.add(
-                &mut self.store,
-                Sort::Palettes,
-                &stored_palette,
-                old_palette,
-            )?,
-            details: self.blobs.add(&mut self.store, Sort::Details, &details, old_details)?,
+            pictures,
+            shifts: store(Sort::Palettes, &shifts, &[][..])?,
+            palette: store(Sort::Palettes, &stored_palette, old_palette)?,
+            details: store(Sort::Details, &details, old_details)?,
         })
     }
 
@@ -112,22 +131,49 @@ impl<S: Storage> Contents<S> {
         frames: &Frames<'_>,
         last: Option<&Page>,
         leads: &[u64],
-    ) -> Result<Vec<Address>> {
+    ) -> Result<Stored> {
         let Self { store, segments, twins, .. } = self;
         let mut is_there = |(canvas, &address): (Result<Canvas>, &Address)| {
             canvas.and_then(|it| it.equals(&*segments.get(store, address)?)).unwrap_or(false)
         };
         if let Some(twin) = twins.get(&key).filter(|it| frames.iter().zip(*it).all(&mut is_there)) {
-            return Ok(twin.clone());
+            return Ok(Stored { pictures: twin.clone(), shifts: Vec::new() });
         }
-        let add = |(frame, canvas): (usize, Result<Canvas>)| {
-            let last = last.and_then(|page| page.pictures.get(frame).copied());
-            segments.add(store, canvas?, last, leads.iter().copied())
-        };
-        let pictures = frames.iter().enumerate().map(add).collect::<Result<Vec<_>>>()?;
-        twins.insert(key, pictures.clone());
-        Ok(pictures)
+        let mut pictures = Vec::new();
+        for (frame, canvas) in frames.iter().enumerate() {
+            let (canvas, last) = (canvas?, last.and_then(|page| page.pictures.get(frame).copied()));
+            let pattern = (key.frames == 1).then(|| sparse_pattern(&canvas)).flatten();
+            let places = pattern.as_ref().map(|pattern| crc32fast::hash(&pattern.places));
+            // The twin may be a recolouring itself, and then has the picture that this needs.
+            let twin = self.twins.get(&key).map(|pictures| pictures[0]);
+            let alike = places.and_then(|places| self.patterns.get(&places).copied());
+            let mut bases = [alike, twin, last].into_iter().flatten();
+            let size = canvas.picture.size;
+            if let Some(stored) = bases.find_map(|it| self.recolour(it, size, pattern.as_ref()?)) {
+                return Ok(stored);
+            }
+            let address =
+                self.segments.add(&mut self.store, canvas, last, leads.iter().copied())?;
+            self.patterns.extend(places.map(|places| (places, address)));
+            pictures.push(address);
+        }
+        self.twins.insert(key, pictures.clone());
+        Ok(Stored { pictures, shifts: Vec::new() })
     }
+
+    /// A picture of this size and pattern as a recolouring of `base`, if it is one.
+    fn recolour(&mut self, base: Address, size: Size, pattern: &Pattern) -> Option<Stored> {
+        let canvas = self.segments.get(&mut self.store, base).ok();
+        let canvas = canvas.filter(|canvas| canvas.picture.size == size)?;
+        let shifts = pattern.shifts_from(&Pattern::of(&canvas).ok()?)?;
+        Some(Stored { pictures: vec![base], shifts })
+    }
+}
+
+/// The pattern of a picture that has few enough colours for a recolouring to pay.
+fn sparse_pattern(canvas: &Canvas) -> Option<Pattern> {
+    let pattern = (canvas.form.depth == 8).then(|| Pattern::of(canvas).ok())??;
+    (pattern.colors.len() * PIXELS_PER_SHIFT <= pattern.places.len()).then_some(pattern)
 }
 
 /// The frames of an image, each in its narrowest form.

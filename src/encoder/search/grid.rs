@@ -47,8 +47,9 @@ fn evidence(offsets: impl Iterator<Item = i64>) -> Vec<i64> {
 }
 
 impl Survey<'_> {
-    /// Up to `count` grids that these records suggest, likeliest first.
-    pub fn grids(&self, records: &[Record], count: usize) -> Vec<Grid> {
+    /// Up to `count` grids that these records suggest, likeliest first. Pictures that are `stacked`
+    /// repeat at their height without any tiles, so then the offsets across must show a grid too.
+    pub fn grids(&self, records: &[Record], count: usize, stacked: bool) -> Vec<Grid> {
         if count == 0 {
             return Vec::new();
         }
@@ -69,6 +70,7 @@ impl Survey<'_> {
             sizes.insert(usize::from(total(oblong) < 3 * total(sizes[0]) / 2), oblong);
         }
         sizes.retain(|&size| total(size) >= MIN_EVIDENCE);
+        sizes.retain(|&size| !stacked || 2 * support(size)[1] >= MIN_EVIDENCE);
         if let Some(&(rows, cols)) = sizes.first() {
             let (double, half) = ((2 * rows, 2 * cols), (rows / 2, cols / 2));
             sizes.insert(1, if rows.min(cols) < 16 { double } else { half });
