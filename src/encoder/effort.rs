@@ -14,6 +14,8 @@ pub(super) struct Recipe {
     pub values: ValueCoding,
     /// Whether that coding, and that of the palette, give up some bytes for speed.
     pub hasty: bool,
+    /// Whether the best grid and each further search are coded again in [`ValueCoding::Deep`].
+    pub deep: bool,
     /// For matrices of two colours: how the ink coding works, and how often glyphs are sorted.
     pub care: Care,
     pub glyph_passes: usize,
@@ -26,7 +28,7 @@ pub(super) struct Recipe {
     /// Further searches: with the estimated costs of values, and with the value model's own.
     pub estimated: &'static [Weights],
     pub measured: &'static [Weights],
-    /// Whether the default effort is tried too. Its models learn faster, and may win on small files.
+    /// Whether the default effort is tried too, so that the file is never larger than its.
     pub tries_default: bool,
 }
 
@@ -35,6 +37,7 @@ const EFFORT_1: Recipe = Recipe {
     equations: EquationCoding::Quick,
     values: ValueCoding::Quick,
     hasty: true,
+    deep: false,
     care: Care::Counted,
     glyph_passes: 0,
     lookalikes: 0,
@@ -63,31 +66,28 @@ const EFFORT_6: Recipe = Recipe {
     lookalikes: 4,
     weights: Weights { value: 15, time: 8 },
     grids: 3,
+    tries_default: true,
     ..EFFORT_5
 };
+// The deep coding makes values cheaper than they are estimated to be, so that fewer records pay.
 const EFFORT_7: Recipe = Recipe {
     equations: EquationCoding::Full,
-    values: ValueCoding::Full,
+    deep: true,
     care: Care::Mixed,
-    weights: Weights { value: 16, time: 5 },
+    weights: Weights { value: 12, time: 5 },
     ..EFFORT_6
 };
 const EFFORT_8: Recipe = Recipe {
-    pace: Pace::THOROUGH,
     glyph_passes: 3,
     lookalikes: 8,
     grids: 4,
-    measured: &[Weights { value: 14, time: 4 }],
-    tries_default: true,
+    measured: &[Weights { value: 10, time: 1 }],
     ..EFFORT_7
 };
 const EFFORT_9: Recipe = Recipe {
-    estimated: &[Weights { value: 20, time: 4 }, Weights { value: 13, time: 4 }],
-    measured: &[
-        Weights { value: 16, time: 5 },
-        Weights { value: 12, time: 4 },
-        Weights { value: 11, time: 1 },
-    ],
+    pace: Pace::THOROUGH,
+    estimated: &[Weights { value: 9, time: 2 }],
+    measured: &[Weights { value: 11, time: 1 }, Weights { value: 7, time: 1 }],
     ..EFFORT_8
 };
 
@@ -100,10 +100,25 @@ impl Recipe {
         all[usize::from(effort.level()) - 1]
     }
 
-    /// About how often the matrix is gone through: each trial searches once, and codes once.
-    pub fn passes(&self) -> usize {
-        let default = if self.tries_default { Self::of(Effort::default()).passes() } else { 0 };
-        2 * (1 + self.grids + self.estimated.len() + self.measured.len()) + default
+    /// The recipe for a matrix of two colours. There, blocks recur so often that a thorough search
+    /// takes many times as long, and glyphs save more than any further search does.
+    pub fn for_two_colours(self) -> Self {
+        let pace = if self.deep { Pace::CAREFUL } else { self.pace };
+        Self { pace, estimated: &[], measured: &[], ..self }
+    }
+
+    /// About how often the matrix is gone through, with or without a `search` for equations. Each
+    /// trial searches once and codes once, and the deep coding takes one more.
+    pub fn passes(&self, search: bool) -> usize {
+        let rival = self.tries_default.then(|| Self::of(Effort::default()).passes(search));
+        let trials = if search { 2 * (1 + self.grids) + self.further_passes() } else { 1 };
+        trials + usize::from(self.deep) + rival.unwrap_or(0)
+    }
+
+    /// Those of the searches under further weights, and of measuring costs.
+    pub fn further_passes(&self) -> usize {
+        let searches = self.estimated.len() + self.measured.len();
+        searches * (2 + usize::from(self.deep)) + usize::from(!self.measured.is_empty())
     }
 
     /// The search under these weights.

@@ -6,7 +6,7 @@ use super::search::{Survey, Weights};
 use super::{inking, repeats, values};
 use crate::base::{Tracker, parallel};
 use crate::coding::Matrix;
-use crate::coding::equations::Equations;
+use crate::coding::equations::{Equations, Tiles};
 use crate::coding::near::Patch;
 use crate::coding::values::{Inking, ValueCoding};
 use crate::container::Streams;
@@ -21,9 +21,15 @@ const TIME_DISCOUNT: u64 = 4;
 /// Near copies are tried if they promise to save this fraction of the bytes.
 const MIN_SAVING: u64 = 300;
 
-/// The search among glyphs. The ink coding passes over blank cells at no cost in time, but pays far
-/// more than the estimate for patterns such as dithering.
-const BESIDE_GLYPHS: Weights = Weights { value: 44, time: 0 };
+/// Other weights are tried if the equations take this fraction of the bytes.
+const MIN_EQUATIONS_SHARE: u64 = 40;
+
+/// What the deep coding takes, in percent of the drawn one.
+const DEEP_SHARE: u64 = 75;
+
+/// What values weigh in the search among glyphs, in fifteenths of the recipe's weight. The ink coding
+/// passes over blank cells in no time, but pays far more than the estimate for dithering.
+const BESIDE_GLYPHS: i64 = 44;
 
 /// All that is said of a matrix besides the values of its free cells.
 #[derive(Clone)]
@@ -76,14 +82,18 @@ impl<'a> Subject<'a> {
         Matrix { size: Size::of(self.plane.rows(), self.plane.cols), known: self.known }
     }
 
+    fn recipe(&self, effort: Effort) -> Recipe {
+        let recipe = Recipe::of(effort);
+        Recipe { grids: if self.may_be_tiled { recipe.grids } else { 0 }, ..recipe }
+    }
+
     /// The smallest streams that the options lead to.
     pub fn encode(self, options: &EncodeOptions) -> Result<Streams> {
-        let mut recipe = Recipe::of(options.effort);
-        recipe.grids *= usize::from(self.may_be_tiled);
-        let passes = if options.equations { recipe.passes() } else { 1 };
-        let tracker = &Tracker::new(options.progress.as_ref(), passes);
+        let recipe = self.recipe(options.effort);
         let inking =
             inking::detect(&self.plane.band(self.known as usize..self.plane.rows()), recipe.care);
+        let recipe = if inking.is_some() { recipe.for_two_colours() } else { recipe };
+        let tracker = &Tracker::new(options.progress.as_ref(), recipe.passes(options.equations));
         let job = Job { subject: self, inking, recipe, threads: options.threads, tracker };
         Ok(job.run(options.equations)?.streams)
     }
@@ -103,21 +113,33 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     /// The best trial, with equations if `search` is set. It is never larger than the bare samples.
     fn run(&self, search: bool) -> Result<Trial> {
-        let none = || Plan::from(Equations::none(self.subject.matrix()));
-        let mut trial = match search {
-            true => self.search_all()?,
-            false => values::encode(self, none(), self.recipe.values)?,
-        };
-        if search && self.recipe.tries_default && self.inking.is_none() {
-            let rival = Job { recipe: Recipe::of(Effort::default()), ..*self }.search(Vec::new())?;
+        let mut trial = self.compress(search)?;
+        if self.recipe.tries_default {
+            let recipe = self.subject.recipe(Effort::default());
+            let inking = self.inking.map(|inking| Inking { care: recipe.care, ..inking });
+            let rival = Job { recipe, inking, ..*self }.compress(search)?;
             trial = std::cmp::min_by_key(trial, rival, Trial::bytes);
         }
         let (layout, cells) = (self.subject.layout, self.subject.matrix().unknown_cells());
         if trial.bytes() > cells * layout.color.channels() as u64 * u64::from(layout.depth) / 8 + 3
         {
-            trial = values::encode(self, none(), ValueCoding::Raw)?;
+            trial = values::encode(self, self.bare_plan(), ValueCoding::Raw)?;
         }
         Ok(trial)
+    }
+
+    fn bare_plan(&self) -> Plan {
+        Equations::none(self.subject.matrix()).into()
+    }
+
+    /// The best trial that the recipe itself leads to.
+    fn compress(&self, search: bool) -> Result<Trial> {
+        match search {
+            true => self.search_all(),
+            false => {
+                values::deepen(self, values::encode(self, self.bare_plan(), self.recipe.values)?)
+            }
+        }
     }
 
     /// Searches for equations, and on a two-colour page for glyphs too or instead.
@@ -143,13 +165,18 @@ impl Job<'_> {
         }
         let survey = Survey::new(top, self.subject.known, self.tracker)?;
         let mut search = Search { job: self, survey, repeats };
-        let best = search.try_grids()?;
-        let best = search.try_weights(best, self.recipe.estimated)?;
-        if !self.recipe.measured.is_empty() {
-            search.survey.measure(self.subject.layout)?;
+        let first = search.try_grids()?;
+        let tiles = first.plan.equations.tiles.clone();
+        let mut best = search.refine(first)?;
+        if best.streams.equations.len() as u64 * MIN_EQUATIONS_SHARE >= best.bytes() {
+            best = search.try_weights(best, &tiles, self.recipe.estimated)?;
+            if !self.recipe.measured.is_empty() {
+                search.survey.measure(self.subject.layout)?;
+            }
+            best = search.try_weights(best, &tiles, self.recipe.measured)?;
+        } else {
+            self.tracker.spare(self.recipe.further_passes());
         }
-        let best = search.try_weights(best, self.recipe.measured)?;
-        let best = search.try_near_copies(best)?;
         let best = search.try_glyphs(best, glyphs)?;
         values::try_light(self, best)
     }
@@ -180,17 +207,26 @@ impl Search<'_> {
             None => self.finish(gridless.clone()),
             Some(grid) => self.finish(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?),
         });
-        self.cheapest(trials.remove(0)?, trials)
+        cheapest(trials.remove(0)?, trials, |trial| self.score(trial))
     }
 
-    /// Searches again with the tiles of `best`, once under each of the weights.
-    fn try_weights(&self, best: Trial, weights: &[Weights]) -> Result<Trial> {
+    /// Searches again with these tiles, once under each of the weights.
+    fn try_weights(
+        &self,
+        best: Trial,
+        tiles: &Option<Tiles>,
+        weights: &[Weights],
+    ) -> Result<Trial> {
         let rivals = parallel::map(self.job.threads, weights.to_vec(), |weights| {
-            let (tiles, tuning) =
-                (best.plan.equations.tiles.clone(), self.job.recipe.tuning(weights));
-            self.finish(self.survey.search(tiles, &tuning, 1)?)
+            let tuning = self.job.recipe.tuning(weights);
+            self.refine(self.finish(self.survey.search(tiles.clone(), &tuning, 1)?)?)
         });
-        self.cheapest(best, rivals)
+        cheapest(best, rivals, Trial::bytes)
+    }
+
+    /// Adds near copies to a trial and codes it in depth, as far as the recipe asks and either pays.
+    fn refine(&self, trial: Trial) -> Result<Trial> {
+        values::deepen(self.job, self.try_near_copies(trial)?)
     }
 
     fn try_near_copies(&self, best: Trial) -> Result<Trial> {
@@ -215,10 +251,11 @@ impl Search<'_> {
             return Ok(best);
         }
         self.survey.discount(&patches)?;
-        let tuning = self.job.recipe.tuning(BESIDE_GLYPHS);
+        let value = self.job.recipe.weights.value * BESIDE_GLYPHS / 15;
+        let tuning = self.job.recipe.tuning(Weights { value, time: 0 });
         let equations = self.with_repeats(self.survey.search(None, &tuning, self.job.threads)?);
         let rival = values::encode(self.job, Plan { equations, patches }, ValueCoding::Ink)?;
-        Ok(std::cmp::min_by_key(best, rival, Trial::bytes))
+        Ok(std::cmp::min_by_key(best, values::deepen(self.job, rival)?, Trial::bytes))
     }
 
     /// Adds the repeated rows to the equations of the top.
@@ -233,15 +270,20 @@ impl Search<'_> {
         values::encode(self.job, self.with_repeats(equations).into(), self.job.recipe.values)
     }
 
-    fn cheapest(&self, best: Trial, rivals: Vec<Result<Trial>>) -> Result<Trial> {
-        rivals.into_iter().try_fold(best, |best, rival| {
-            Ok(std::cmp::min_by_key(best, rival?, |trial| self.score(trial)))
-        })
-    }
-
-    /// A trial's size in bits, with a charge for the time that its free cells take.
+    /// The bits that a trial will end up with, and a charge for the time that its free cells take.
     fn score(&self, trial: &Trial) -> u64 {
-        let charge = trial.plan.equations.free() as u64 * self.job.recipe.weights.time as u64;
-        8 * trial.bytes() + charge / (TIME_DISCOUNT * BIT as u64)
+        let (recipe, values) = (&self.job.recipe, trial.streams.values.len() as u64);
+        let charge = trial.plan.equations.free() as u64 * recipe.weights.time as u64;
+        let spared = if recipe.deep { values * (100 - DEEP_SHARE) / 100 } else { 0 };
+        8 * (trial.bytes() - spared) + charge / (TIME_DISCOUNT * BIT as u64)
     }
+}
+
+/// The first of the trials with the least `cost`.
+fn cheapest(
+    best: Trial,
+    rivals: Vec<Result<Trial>>,
+    cost: impl Fn(&Trial) -> u64,
+) -> Result<Trial> {
+    rivals.into_iter().try_fold(best, |best, rival| Ok(std::cmp::min_by_key(best, rival?, &cost)))
 }

@@ -34,6 +34,8 @@ const SMALL_RECORD: u64 = 256;
 const MANY_RECORDS: u64 = 4;
 /// With more free cells of two colours than this, no model but that of ink is fast enough.
 const MAX_PATTERN_CELLS: usize = 1 << 19;
+/// The deep coding is tried on more all the same if most are blank, which so few bytes show.
+const MAX_DEEP_INK_BYTES: u64 = 1 << 15;
 /// The light coding is tried for up to this many free cells.
 const MAX_LIGHT_CELLS: usize = 1 << 19;
 /// Values are cheap if a byte holds this many cells.
@@ -236,4 +238,17 @@ pub(super) fn try_light(job: &Job<'_>, best: Trial) -> Result<Trial> {
     let rival = write(job, best.plan.clone(), light, false)?;
     let percent = if cheap { 100 } else { LIGHT_SHARE as u64 };
     Ok(if rival.bytes() * 100 < best.bytes() * percent { rival } else { best })
+}
+
+/// Codes the values of a trial again in the deep coding if the recipe asks, and keeps the smaller.
+pub(super) fn deepen(job: &Job<'_>, trial: Trial) -> Result<Trial> {
+    let equations = &trial.plan.equations;
+    let free = equations.free();
+    let busy = free > MAX_PATTERN_CELLS && trial.bytes() > MAX_DEEP_INK_BYTES;
+    if !job.recipe.deep || free == 0 || job.inking.is_some() && busy {
+        return Ok(trial);
+    }
+    let mostly_free = 2 * free as u64 > equations.matrix.unknown_cells();
+    let deep = write(job, trial.plan.clone(), ValueCoding::Deep, mostly_free)?;
+    Ok(std::cmp::min_by_key(trial, deep, Trial::bytes))
 }

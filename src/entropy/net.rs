@@ -6,10 +6,10 @@
 use wide::{i16x8, i32x4, i32x8};
 
 use super::Coder;
-use super::counter::{Counter, adapt, usable};
+use super::counter::{Counter, usable};
 use super::logistic::{squash, stretch};
+use super::slots::{PRIOR, Slot, Slots};
 use crate::Result;
-use crate::base::filled;
 
 /// The most inputs of a mixer, in vectors of eight.
 const MAX_VECTORS: usize = 4;
@@ -25,56 +25,6 @@ const YOUTH_RATE: i32 = 40;
 const YOUTH: i32 = 256;
 /// The constant input.
 const BIAS: i16 = 256;
-
-/// What one context has seen.
-#[derive(Clone, Copy, Default)]
-#[repr(align(4))]
-struct Slot {
-    p: u16,
-    /// Zeros seen in the low four bits, ones in the high four.
-    history: u8,
-    check: u8,
-}
-
-/// What follows from a history.
-#[derive(Clone, Copy)]
-#[repr(align(4))]
-struct Transition {
-    /// The history after a zero, and after a one.
-    next: [u8; 2],
-    /// The count that sets the step of the slot's own probability.
-    count: u8,
-}
-
-static TRANSITIONS: [Transition; 256] = {
-    const fn after(same: usize, other: usize) -> (usize, usize) {
-        if same < 15 { (same + 1, other) } else { (same, other.saturating_sub(1)) }
-    }
-    let mut table = [Transition { next: [0; 2], count: 0 }; 256];
-    let mut history = 0;
-    while history < 256 {
-        let (zeros, ones) = (history & 15, history >> 4);
-        let (zero, one) = (after(zeros, ones), after(ones, zeros));
-        let count = if zeros == 15 || ones == 15 { 40 } else { zeros + ones };
-        let next = [(zero.0 | zero.1 << 4) as u8, (one.1 | one.0 << 4) as u8];
-        table[history] = Transition { next, count: count as u8 };
-        history += 1;
-    }
-    table
-};
-
-/// What each history is taken to predict before anything is learnt.
-static PRIOR: [Counter; 256] = {
-    let mut table = [Counter::EVEN; 256];
-    let mut history = 0;
-    while history < 256 {
-        let (zeros, ones) = (history & 15, history >> 4);
-        let p = (65536 * (3 * ones + 1)) / (3 * (zeros + ones) + 2);
-        table[history] = Counter { p: p as u16, count: 6 };
-        history += 1;
-    }
-    table
-};
 
 /// The sizes of a [`Net`].
 #[derive(Clone, Copy)]
@@ -104,8 +54,7 @@ pub(crate) struct Question<'a, const K: usize, const D: usize, const S: usize> {
 
 /// A table of contexts and a mixer.
 pub(crate) struct Net {
-    slots: Vec<Slot>,
-    shift: u32,
+    slots: Slots,
     meanings: Vec<[Counter; 256]>,
     weights: Vec<i32x8>,
     /// How often each group's weights were corrected.
@@ -127,8 +76,7 @@ impl Net {
             set.iter_mut().zip(first.as_chunks::<8>().0).for_each(|(to, &from)| *to = from.into());
         }
         Ok(Self {
-            slots: filled(Slot::default(), 1 << bits)?,
-            shift: 64 - bits,
+            slots: Slots::new(bits)?,
             meanings: vec![PRIOR; shape.groups * shape.contexts],
             weights,
             ages: vec![0; shape.groups],
@@ -140,36 +88,16 @@ impl Net {
     /// The key whose slot lies `node` (below 16) places from that of `key`, in the same cache line.
     #[inline(always)]
     pub fn beside(&self, key: u64, node: u64) -> u64 {
-        key ^ node << self.shift
-    }
-
-    /// The place of a context's slot, and the slot: a fresh one if another context holds the place.
-    #[inline(always)]
-    fn find(&self, key: u64) -> (usize, Slot) {
-        let place = (key >> self.shift) as usize;
-        let check = (key >> 32) as u8;
-        let slot = self.slots[place];
-        let known = slot.check == check && slot.history != 0;
-        (
-            place,
-            std::hint::select_unpredictable(known, slot, Slot { p: 1 << 15, history: 0, check }),
-        )
-    }
-
-    #[inline(always)]
-    fn store(&mut self, place: usize, slot: Slot, bit: bool) {
-        let Transition { next, count } = TRANSITIONS[usize::from(slot.history)];
-        let (p, history) = (adapt(slot.p, bit, count), next[usize::from(bit)]);
-        self.slots[place] = Slot { p, history, check: slot.check };
+        self.slots.beside(key, node)
     }
 
     /// Codes a bit from one context, without mixing.
     #[inline(always)]
     pub fn single<C: Coder>(&mut self, coder: &mut C, bit: bool, key: u64) -> bool {
-        let (place, slot) = self.find(key);
+        let slot = self.slots.find(key);
         let bit = coder.bit(bit, usable(slot.p));
         if C::LEARNS {
-            self.store(place, slot, bit);
+            self.slots.store(key, slot, bit);
         }
         bit
     }
@@ -185,13 +113,13 @@ impl Net {
         let Question { group, keys, direct, sets } = question;
         let vectors = (2 * K + D + 1).div_ceil(8);
         let meanings = group * self.shape.contexts..group * self.shape.contexts + K;
-        let mut found = [(0, Slot::default()); K];
+        let mut found = [Slot::default(); K];
         let mut inputs = [0; 8 * MAX_VECTORS];
         inputs[0] = BIAS;
         inputs[1..=D].copy_from_slice(&direct);
         for (index, meaning) in self.meanings[meanings.clone()].iter().enumerate() {
-            found[index] = self.find(keys[index]);
-            let slot = found[index].1;
+            found[index] = self.slots.find(keys[index]);
+            let slot = found[index];
             inputs[1 + D + 2 * index] = stretch(meaning[usize::from(slot.history)].p);
             inputs[2 + D + 2 * index] = stretch(slot.p);
         }
@@ -207,11 +135,11 @@ impl Net {
         if miss.abs() >= SMALL_MISS {
             self.correct(inputs, group, sets, miss);
         }
-        for (meaning, (_, slot)) in self.meanings[meanings].iter_mut().zip(found) {
+        for (meaning, slot) in self.meanings[meanings].iter_mut().zip(found) {
             meaning[usize::from(slot.history)].learn(bit);
         }
-        for (place, slot) in found {
-            self.store(place, slot, bit);
+        for (&key, slot) in keys.iter().zip(found) {
+            self.slots.store(key, slot, bit);
         }
         bit
     }

@@ -1,6 +1,6 @@
 //! Efforts, threads, and what the equations contribute.
 
-use sscodec::{DecodeOptions, Effort, EncodeOptions};
+use sscodec::{ColorType, DecodeOptions, Effort, EncodeOptions, Layout};
 
 use crate::pictures::*;
 use crate::{assert_at_most, encode, png_size, size};
@@ -19,10 +19,42 @@ fn each_effort_comes_back_and_higher_ones_are_smaller() {
             [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|level| encode(&image, &options(level, 1)).len());
         assert_at_most(sizes[0], png_size(&image) * 2 / 3);
         assert_at_most(sizes[4], sizes[0] - 1);
-        assert_at_most(sizes[8], sizes[4]);
+        sizes[5..].iter().for_each(|&size| assert_at_most(size, sizes[4]));
         (default, smallest) = (default + sizes[4], smallest + sizes[8]);
     }
-    assert_at_most(smallest, default * 92 / 100);
+    assert_at_most(smallest, default * 88 / 100);
+}
+
+#[test]
+fn no_higher_effort_loses_to_the_default_on_two_colours_or_without_equations() {
+    for image in [diffused_dither(48, 32), gray(40, 30, ordered_dither), rgb(9, 9, photo)] {
+        for equations in [true, false] {
+            let size = |level| {
+                let mut options = options(level, 1);
+                options.equations = equations;
+                encode(&image, &options).len()
+            };
+            (6..=9).for_each(|level| assert_at_most(size(level), size(5)));
+        }
+    }
+}
+
+#[test]
+fn high_efforts_beat_png_on_computed_gradients_of_8_and_16_bits() {
+    let gradients: [fn(u32, u32) -> u32; 4] = [
+        |x, y| scatter(x, 0, 1) % 65536 + 77 * y,
+        |x, y| 97 * x + 53 * y,
+        |x, y| x * y,
+        |x, y| (100 * (x * x + y * y)).isqrt(),
+    ];
+    for paint in gradients {
+        let layout = |depth| Layout::new(128, 96, ColorType::Gray, depth);
+        let narrow = draw(layout(8), |x, y| [paint(x, y) as u8]);
+        let wide = draw(layout(16), |x, y| (paint(x, y) as u16).to_be_bytes());
+        for image in [narrow, wide] {
+            assert_at_most(encode(&image, &options(7, 1)).len(), png_size(&image));
+        }
+    }
 }
 
 #[test]

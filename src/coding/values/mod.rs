@@ -2,6 +2,8 @@
 
 mod alphabet;
 mod band;
+mod bell;
+mod deep;
 mod description;
 mod drawn;
 mod guessed;
@@ -14,6 +16,7 @@ mod raw;
 mod residual;
 mod scan;
 pub(crate) mod smooth;
+mod split;
 pub(crate) mod stream;
 pub(crate) mod tabled;
 #[cfg(test)]
@@ -23,6 +26,7 @@ use std::ops::Range;
 
 pub(crate) use alphabet::{Channel, ColourTable, Packing};
 pub(crate) use band::{Band, Solved};
+use deep::Deep;
 pub(crate) use description::{Description, MAX_COLOURS};
 use drawn::DrawnModel;
 use guessed::GuessedModel;
@@ -50,6 +54,7 @@ pub(crate) enum ValueCoding {
     Light = 3,
     Full = 4,
     Smooth = 5,
+    Deep = 6,
     Ink = 7,
     Drawn = 8,
     Tabled = 9,
@@ -104,13 +109,14 @@ trait ValueModel {
 }
 
 impl ValueCoding {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::Raw,
         Self::Quick,
         Self::Photo,
         Self::Light,
         Self::Full,
         Self::Smooth,
+        Self::Deep,
         Self::Ink,
         Self::Drawn,
         Self::Tabled,
@@ -155,6 +161,10 @@ impl ValueCoding {
             }
             Self::Tabled => tabled::code(coder, band, pixels),
             Self::Smooth => smooth::code(coder, band, description, pixels),
+            Self::Deep => {
+                let alphabet = band.code_alphabet(coder, description)?.among_strangers();
+                band.scan(&mut Deep::new(&alphabet, band)?, coder, pixels)
+            }
             Self::Light | Self::Full => {
                 let alphabet = band.code_alphabet(coder, description)?;
                 band.scan(&mut GuessedModel::new(strength, &alphabet, extent)?, coder, pixels)

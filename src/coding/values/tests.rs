@@ -285,3 +285,39 @@ fn tabled_survives_any_changed_bit() {
     };
     assert!((0..8 * string.len()).filter(is_refused).count() > 7 * string.len());
 }
+
+#[test]
+fn deep_takes_every_depth_shape_range_record_and_near_copy() {
+    for (color, depth) in COLORS.into_iter().flat_map(|color| [(color, 8), (color, 16)]) {
+        let layout = |cols, rows| Layout::new(cols, rows, color, depth);
+        for (cols, rows, range) in [(1, 1, 9), (1, 9, 256), (2, 9, 3), (3, 7, 1), (40, 1, 256)] {
+            Case::new(layout(cols, rows), 0, range).check(ValueCoding::Deep);
+        }
+        with_records(layout(30, 34), u32::from(depth) / 16 * 3).check(ValueCoding::Deep);
+        let mut copied = Case::new(layout(16, 8), 0, 256);
+        copied.add_near_copy(Likeness { recoloured: depth > 8, ..Likeness::default() });
+        copied.check(ValueCoding::Deep);
+    }
+}
+
+#[test]
+fn deep_survives_the_widest_swings_and_rehearses_pixels_outside_its_alphabet() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut wild = Case::new(Layout::new(40, 40, ColorType::Rgba, 16), 0, 256);
+    for sample in wild.bytes.chunks_mut(2) {
+        sample.copy_from_slice(&[random.choice([0, 255]).unwrap(), random.u8(..)]);
+    }
+    wild.check(ValueCoding::Deep);
+
+    let strangers = Case::new(Layout::new(20, 12, ColorType::Rgb, 8), 6, 5);
+    Case { rehearsal: 4, ..strangers }.check(ValueCoding::Deep);
+}
+
+#[test]
+fn deep_pays_little_for_a_mirrored_and_recoloured_near_copy() {
+    let turn = Turn { mirrored: true, ..Turn::default() };
+    let mut case = twins(turn, true);
+    let alone = case.check(ValueCoding::Deep);
+    case.add_near_copy(Likeness { turn, recoloured: true, exact: false });
+    assert!(case.check(ValueCoding::Deep) < alone * 6 / 10);
+}

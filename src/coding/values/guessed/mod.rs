@@ -3,7 +3,6 @@
 //! Three stages follow each other, each slower and more general than the last: the guesser for
 //! colours that recur, slopes for steps that recur, and a fallback that can code any pixel.
 
-mod bell;
 mod novelty;
 mod sketch;
 mod slope;

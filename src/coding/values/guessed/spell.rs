@@ -4,15 +4,16 @@
 //! Each bit mixes two views: a bell curve around a linear prediction, which suits smooth areas, and
 //! contexts of exact values, which suit recurring colours. Wrong guesses are ruled out for free.
 
-use super::bell::Bell;
 use crate::Result;
 use crate::coding::Extent;
-use crate::coding::guesser::{Guessed, MAX_GUESSES};
+use crate::coding::guesser::Guessed;
 use crate::coding::neighbours::{N, NE, NN, NW, W, WW};
 use crate::coding::values::alphabet::{Alphabet, Parts};
+use crate::coding::values::bell::Bell;
 use crate::coding::values::linear::{
     Errors, FRACTION, Linear, OWN, clamped_gradient, half_octaves,
 };
+use crate::coding::values::split::{Few, Split};
 use crate::entropy::net::{Net, Question, Shape};
 use crate::entropy::{Coder, Context, digits, fold, hash};
 
@@ -82,72 +83,6 @@ fn later_contexts(
         hash([4, part as u64, before as u64]),
         hash([5, part as u64, (linear >> FRACTION) as u64]),
     ]
-}
-
-/// A short list, without allocation.
-#[derive(Default)]
-struct Few<T> {
-    items: [T; MAX_GUESSES],
-    count: usize,
-}
-
-impl<T: Default> Few<T> {
-    #[inline(always)]
-    fn of(items: impl Iterator<Item = T>) -> Self {
-        let mut few = Self::default();
-        for item in items {
-            few.items[few.count] = item;
-            few.count += 1;
-        }
-        few
-    }
-
-    #[inline(always)]
-    fn all(&self) -> &[T] {
-        &self.items[..self.count]
-    }
-}
-
-/// One bit of a part: whether it is `middle` or more.
-struct Split {
-    middle: i32,
-    level: u32,
-    /// The wrong guesses in the lower and in the upper half.
-    wrong_below: i32,
-    wrong_above: i32,
-}
-
-impl Split {
-    #[inline(always)]
-    fn new(low: i32, level: u32, wrong: &[i32]) -> Self {
-        let mut split = Self { middle: low + (1 << level), level, wrong_below: 0, wrong_above: 0 };
-        for &value in wrong {
-            split.wrong_below += i32::from(value >> level == low >> level);
-            split.wrong_above += i32::from(value >> level == split.middle >> level);
-        }
-        split
-    }
-
-    /// The bit, if wrong guesses fill one half.
-    #[inline(always)]
-    fn forced(&self, range: i32) -> Option<bool> {
-        let lower_is_full = self.wrong_below >= 1 << self.level;
-        let upper_is_full = self.wrong_above >= (range - self.middle).min(1 << self.level);
-        (lower_is_full || upper_is_full).then_some(lower_is_full)
-    }
-
-    /// Its level, and which halves hold a wrong guess. Below [`PLACES`].
-    #[inline(always)]
-    fn place(&self) -> u32 {
-        let wrong = Context::EMPTY.flag(self.wrong_below > 0).flag(self.wrong_above > 0);
-        wrong.bits(self.level, 4).index() as u32
-    }
-
-    /// How far it lies from a value, in quarters of a half, from 0 to 48.
-    #[inline(always)]
-    fn distance_from(&self, value: i32) -> u32 {
-        ((((self.middle - value) * 8 - 4) >> self.level.max(1)).clamp(-24, 24) + 24) as u32
-    }
 }
 
 impl Speller {
