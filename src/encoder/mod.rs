@@ -72,7 +72,9 @@ fn plain_system(plane: Plane<'_>, options: &EncodeOptions) -> Result<System> {
     }
     let tuning = Recipe::of(options.effort).for_plain(plane.size);
     let tracker = Tracker::new(options.progress.as_ref(), 1);
-    Survey::new(plane, 0, &tracker)?.search(None, &tuning, options.threads)?.system()
+    Survey::new(plane, 0, &tracker, options.threads)?
+        .search(None, &tuning, options.threads)?
+        .system()
 }
 
 /// Stores a representation as it is given, in the plain coding. [`unpack`](crate::unpack) returns

@@ -163,7 +163,7 @@ impl Job<'_> {
             let all = Equations { records: repeats, ..Equations::none(self.subject.matrix()) };
             return values::encode(self, all.into(), self.recipe.values);
         }
-        let survey = Survey::new(top, self.subject.known, self.tracker)?;
+        let survey = Survey::new(top, self.subject.known, self.tracker, self.threads)?;
         let mut search = Search { job: self, survey, repeats };
         let first = search.try_grids()?;
         let tiles = first.plan.equations.tiles.clone();
@@ -194,7 +194,7 @@ impl Search<'_> {
     fn try_grids(&self) -> Result<Trial> {
         let (Job { recipe, threads, .. }, survey) = (*self.job, &self.survey);
         let tuning = recipe.tuning(recipe.weights);
-        let gridless = survey.search(None, &tuning, threads)?;
+        let gridless = survey.search_in_halves(&tuning, threads)?;
         // Where the search left most cells free, a grid would too.
         let mostly_free = 2 * gridless.free() as u64 > gridless.matrix.unknown_cells();
         // Pictures that are like each other make a large matrix, where a trial is slow and gains little.
@@ -202,11 +202,13 @@ impl Search<'_> {
         let count = if stacked { recipe.grids.div_ceil(2) } else { recipe.grids };
         let grids = survey.grids(&gridless.records, if mostly_free { 0 } else { count }, stacked);
         self.job.tracker.spare(2 * recipe.grids.saturating_sub(grids.len()));
-        let choices = [None].into_iter().chain(grids.into_iter().map(Some)).collect();
+        // The trial that needs no search is the shortest, and so fills the time of a thread last.
+        let choices = grids.into_iter().rev().map(Some).chain([None]).collect();
         let mut trials = parallel::map(threads, choices, |grid| match grid {
             None => self.finish(gridless.clone()),
             Some(grid) => self.finish(survey.search(Some(survey.tiles(grid)?), &tuning, 1)?),
         });
+        trials.reverse();
         cheapest(trials.remove(0)?, trials, |trial| self.score(trial))
     }
 

@@ -139,8 +139,14 @@ fn cut_into_bands(equations: &mut Equations) -> Option<usize> {
     })
 }
 
-fn write(job: &Job<'_>, mut plan: Plan, coding: ValueCoding, banded: bool) -> Result<Trial> {
-    let Plan { equations, patches } = &mut plan;
+/// Writes the value stream. If it may be `banded`, the plan loses the records that join bands.
+fn write_values(
+    job: &Job<'_>,
+    plan: &mut Plan,
+    coding: ValueCoding,
+    banded: bool,
+) -> Result<Vec<u8>> {
+    let Plan { equations, patches } = plan;
     let suits_tables = tabled::suits(job.subject.layout, equations.matrix.size.cols)
         && patches.is_empty()
         && TABLED_CELLS.contains(&equations.free());
@@ -159,8 +165,12 @@ fn write(job: &Job<'_>, mut plan: Plan, coding: ValueCoding, banded: bool) -> Re
         _ => encode_band(job, &band, coding, &job.subject.plane),
     });
     let bands = bands.into_iter().collect::<Result<Vec<_>>>()?;
-    drop(solved);
-    let values = stream::join(coding, height, &bands)?;
+    stream::join(coding, height, &bands)
+}
+
+fn write(job: &Job<'_>, mut plan: Plan, coding: ValueCoding, banded: bool) -> Result<Trial> {
+    let values = write_values(job, &mut plan, coding, banded)?;
+    let Plan { equations, patches } = &plan;
     let streams = Streams {
         equations: equations.encode(job.recipe.equations)?,
         near_copies: near::encode(patches, equations.matrix)?,
@@ -218,7 +228,7 @@ fn is_cheap(trial: &Trial) -> bool {
 /// Codes a trial again in the light coding where that may beat the drawn one. It learns few and cheap
 /// cells faster, as in the tiles of an old game, and has a linear predictor for a photograph that is
 /// only a part of the image.
-pub(super) fn try_light(job: &Job<'_>, best: Trial) -> Result<Trial> {
+pub(super) fn try_light(job: &Job<'_>, mut best: Trial) -> Result<Trial> {
     let (Plan { equations, .. }, values) = (&best.plan, &best.streams.values);
     let (free, cheap) = (equations.free(), is_cheap(&best));
     let (light, drawn) = (ValueCoding::Light, ValueCoding::Drawn);
@@ -235,9 +245,13 @@ pub(super) fn try_light(job: &Job<'_>, best: Trial) -> Result<Trial> {
     if !promising {
         return Ok(best);
     }
-    let rival = write(job, best.plan.clone(), light, false)?;
+    let values = write_values(job, &mut best.plan, light, false)?;
+    let bytes = best.bytes() - best.streams.values.len() as u64 + values.len() as u64;
     let percent = if cheap { 100 } else { LIGHT_SHARE as u64 };
-    Ok(if rival.bytes() * 100 < best.bytes() * percent { rival } else { best })
+    if bytes * 100 < best.bytes() * percent {
+        best.streams.values = values;
+    }
+    Ok(best)
 }
 
 /// Codes the values of a trial again in the deep coding if the recipe asks, and keeps the smaller.

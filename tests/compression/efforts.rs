@@ -73,6 +73,22 @@ fn the_bytes_do_not_depend_on_the_number_of_threads() {
 }
 
 #[test]
+fn a_huge_image_is_searched_in_halves_that_share_their_sources_on_any_threads() {
+    // Squares of noise, of eight kinds, far apart.
+    let scramble = |seed: u32| fastrand::Rng::with_seed(seed.into()).u8(..);
+    let image = gray(4096, 3100, |x, y| match (x % 256, y % 256) {
+        (x_in @ ..64, y_in @ ..64) => {
+            let kind = u32::from(scramble(y / 256 * 16 + x / 256) % 8);
+            scramble(kind << 12 | y_in << 6 | x_in)
+        }
+        _ => 0,
+    });
+    let file = encode(&image, &options(2, 1));
+    assert!(sscodec::encode(&image, &options(2, 2)).unwrap() == file);
+    assert_at_most(file.len(), 8 * 64 * 64 * 3 / 2);
+}
+
+#[test]
 fn equations_make_a_map_and_a_page_much_smaller_than_the_model_alone() {
     let mut without = EncodeOptions::default();
     without.equations = false;

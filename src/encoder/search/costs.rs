@@ -1,8 +1,11 @@
 //! What the value model would pay for the cells of any rectangle.
 
+use std::ops::Range;
+
+use super::HALVED_CELLS;
 use super::digest::Digest;
 use crate::Result;
-use crate::base::{Bits, filled, reserve};
+use crate::base::{Bits, filled, parallel, reserve};
 use crate::entropy::{digits, fold};
 use crate::system::{Cell, Size};
 
@@ -13,10 +16,17 @@ const EDGE: u32 = 18;
 const NOVEL_BYTE: u32 = 60;
 const NOVEL_COLOUR: u32 = 76;
 
+/// The costs of a matrix, in two parts that threads can make at once. The lower may have no rows.
+pub(super) struct Costs {
+    upper: Sums,
+    lower: Sums,
+}
+
 /// Costs in 1/16 bit, summed over all cells above and to the left of each. Sums wrap round, which
 /// cancels out in any rectangle of under 2^28 bits.
-pub(super) struct Costs {
+struct Sums {
     sums: Vec<u32>,
+    rows: u32,
     stride: usize,
 }
 
@@ -31,15 +41,17 @@ fn recurs(digest: &Digest<'_>, at: usize, seen: &mut [u32], bits: u32) -> bool {
     std::mem::replace(&mut seen[(context >> (64 - bits)) as usize], entry) == entry
 }
 
-impl Costs {
-    /// Sums the costs that `fill` writes for each row in turn.
-    pub fn new(matrix: Size, mut fill: impl FnMut(usize, &mut [u32])) -> Result<Self> {
-        let (rows, cols) = (matrix.rows as usize, matrix.cols as usize);
+impl Sums {
+    fn new(
+        rows: Range<usize>,
+        cols: usize,
+        mut fill: impl FnMut(usize, &mut [u32]),
+    ) -> Result<Self> {
         let mut sums = Vec::new();
-        reserve(&mut sums, (rows + 1) * (cols + 1))?;
+        reserve(&mut sums, (rows.len() + 1) * (cols + 1))?;
         sums.resize(cols + 1, 0u32);
         let mut costs = filled(0, cols)?;
-        for row in 0..rows {
+        for row in rows.clone() {
             fill(row, &mut costs);
             let above = sums.len() - (cols + 1);
             sums.extend_from_within(above..);
@@ -49,17 +61,16 @@ impl Costs {
                 *total = total.wrapping_add(sum);
             }
         }
-        Ok(Self { sums, stride: cols + 1 })
+        Ok(Self { sums, rows: rows.len() as u32, stride: cols + 1 })
     }
 
     /// Estimates each cell's cost from whether its neighbourhood has been followed by it before.
-    /// Cells that are `paid` for in another way cost nothing.
-    pub fn estimate(digest: &Digest<'_>, paid: Option<&Bits>) -> Result<Self> {
+    fn estimate(digest: &Digest<'_>, rows: Range<usize>, paid: Option<&Bits>) -> Result<Self> {
         let cols = digest.cols;
         let bits = digits(digest.bytes.len() as u32).saturating_sub(3).clamp(8, 16);
         let mut seen = filled(0u32, 1 << bits)?;
         let novel = if digest.deep { NOVEL_COLOUR } else { NOVEL_BYTE };
-        Self::new(digest.size(), |row, costs| {
+        Self::new(rows, cols, |row, costs| {
             costs.fill(0);
             for first in (0..cols).step_by(16) {
                 // Only cells that differ from their left or upper neighbour cost anything.
@@ -84,11 +95,62 @@ impl Costs {
         })
     }
 
+    #[inline(always)]
+    fn of(&self, rows: Range<u32>, col: u32, cols: u32) -> u32 {
+        let across = |row: u32| {
+            let start = row as usize * self.stride + col as usize;
+            self.sums[start + cols as usize].wrapping_sub(self.sums[start])
+        };
+        across(rows.end).wrapping_sub(across(rows.start))
+    }
+}
+
+impl Costs {
+    /// Sums the costs that `fill` writes for each row in turn.
+    pub fn new(matrix: Size, fill: impl FnMut(usize, &mut [u32])) -> Result<Self> {
+        Ok(Self::whole(Sums::new(0..matrix.rows as usize, matrix.cols as usize, fill)?))
+    }
+
+    fn whole(upper: Sums) -> Self {
+        Self { upper, lower: Sums { sums: Vec::new(), rows: 0, stride: 0 } }
+    }
+
+    /// Estimates the costs. Cells that are `paid` for in another way cost nothing.
+    pub fn estimate(digest: &Digest<'_>, paid: Option<&Bits>, threads: usize) -> Result<Self> {
+        let estimate = |rows| Sums::estimate(digest, rows, paid);
+        if digest.bytes.len() < HALVED_CELLS {
+            return estimate(0..digest.rows).map(Self::whole);
+        }
+        let middle = digest.rows / 2;
+        let mut halves = parallel::map(threads, vec![0..middle, middle..digest.rows], estimate);
+        Ok(Self { upper: halves.remove(0)?, lower: halves.remove(0)? })
+    }
+
     /// The cost of a rectangle's cells, in 1/16 bit.
     #[inline(always)]
     pub fn of(&self, at: Cell, rows: u32, cols: u32) -> i64 {
-        let top = at.row as usize * self.stride + at.col as usize;
-        let across = |start: usize| self.sums[start + cols as usize].wrapping_sub(self.sums[start]);
-        across(top + rows as usize * self.stride).wrapping_sub(across(top)).into()
+        let (bottom, middle) = (at.row + rows, self.upper.rows);
+        if bottom <= middle {
+            return self.upper.of(at.row..bottom, at.col, cols).into();
+        }
+        let above = if at.row < middle { self.upper.of(at.row..middle, at.col, cols) } else { 0 };
+        let below = self.lower.of(at.row.saturating_sub(middle)..bottom - middle, at.col, cols);
+        above.wrapping_add(below).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rectangle_costs_the_same_wherever_the_parts_meet() {
+        let fill = |row: usize, costs: &mut [u32]| costs.fill(1 << row);
+        for (middle, top, bottom) in (0..216).map(|it| (it / 36, it / 6 % 6, it % 6)) {
+            let [upper, lower] = [0..middle, middle..5].map(|it| Sums::new(it, 4, fill).unwrap());
+            let (at, rows) = (Cell { row: top as u32, col: 1 }, bottom.saturating_sub(top));
+            let expected: i64 = (top..bottom).map(|row| 2 << row).sum();
+            assert_eq!(Costs { upper, lower }.of(at, rows as u32, 2), expected);
+        }
     }
 }

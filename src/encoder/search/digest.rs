@@ -49,6 +49,11 @@ impl<'a> Digest<'a> {
         Ok(Self { bytes, rows: plane.rows(), cols: plane.cols, deep: plane.size > 1 })
     }
 
+    /// The first rows.
+    pub fn top(&self, rows: usize) -> Digest<'_> {
+        Digest { bytes: Cow::Borrowed(&self.bytes[..rows * self.cols]), rows, ..*self }
+    }
+
     pub fn size(&self) -> Size {
         Size::of(self.rows, self.cols)
     }

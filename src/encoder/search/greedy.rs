@@ -3,6 +3,8 @@
 //! Estimates pick a few finalists, and the record model then says what each would really cost at
 //! this moment. Most cells are never tried: cheap tests tell where a match would fail again.
 
+use std::ops::Range;
+
 use super::growth::{Candidate, Grower};
 use super::index::Index;
 use super::{Survey, Tuning};
@@ -47,18 +49,24 @@ pub(super) struct Greedy<'a> {
 }
 
 impl<'a> Greedy<'a> {
-    pub fn new(survey: &'a Survey<'a>, index: Index<'a>, tuning: &'a Tuning) -> Result<Self> {
+    /// A search for records that lie in these rows.
+    pub fn new(
+        survey: &'a Survey<'a>,
+        index: Index<'a>,
+        tuning: &'a Tuning,
+        rows: Range<u32>,
+    ) -> Result<Self> {
         let origin = Cell { row: 0, col: 0 };
         Ok(Self {
             survey,
             index,
             tuning,
-            grower: Grower::new(survey, tuning),
+            grower: Grower::new(survey, tuning, rows.end),
             sources: Vec::new(),
             tried: vec![Attempt { source: origin, at: origin }; 1 << TRIED_BITS],
             failures: 0,
             passed: filled(0, survey.plane.cols)?,
-            row: survey.known,
+            row: rows.start,
         })
     }
 

@@ -75,6 +75,8 @@ struct Match<'a> {
 pub(super) struct Grower<'a> {
     survey: &'a Survey<'a>,
     tuning: &'a Tuning,
+    /// No match reaches this row.
+    bottom: u32,
     /// Best first.
     pub finalists: Vec<Candidate>,
     /// Rows compared so far.
@@ -82,8 +84,8 @@ pub(super) struct Grower<'a> {
 }
 
 impl<'a> Grower<'a> {
-    pub fn new(survey: &'a Survey<'a>, tuning: &'a Tuning) -> Self {
-        Self { survey, tuning, finalists: Vec::new(), work: 0 }
+    pub fn new(survey: &'a Survey<'a>, tuning: &'a Tuning, bottom: u32) -> Self {
+        Self { survey, tuning, bottom, finalists: Vec::new(), work: 0 }
     }
 
     /// Grows the match with one source, which the model may have `guessed`.
@@ -100,7 +102,7 @@ impl<'a> Grower<'a> {
         let source_price = if guessed { GUESSED_SOURCE } else { unguessed };
         let level = [site.level_with_left(), site.level_with_right()];
         let growing = Match { site, source, source_price, last, level };
-        let to_bottom = plane.rows() as u32 - at.row;
+        let to_bottom = self.bottom - at.row;
         let (mut room, mut review) = (model.room_below(at, size.cols), FIRST_REVIEW);
         loop {
             size.rows += 1;
