@@ -15,6 +15,8 @@ from pathlib import Path
 from decoder import decode
 from image import Colour, Shape
 from rules import Refused
+from version2.archive import decode_archive
+from version2.listing import list_archive
 
 ROOT = Path(__file__).resolve().parents[2]
 GOLDEN = ROOT / "corpus" / "golden"
@@ -40,7 +42,7 @@ def expect(found: object, wanted: object) -> None:
 
 def check_valid(path: Path) -> None:
     """The file decodes, which includes that its checksums match."""
-    decode(path.read_bytes())
+    (decode_archive if path.suffix == ".ssar" else decode)(path.read_bytes())
 
 
 def check_golden(path: Path, listed: list[str] | None) -> None:
@@ -51,11 +53,19 @@ def check_golden(path: Path, listed: list[str] | None) -> None:
     expect([*map(str, found), hashlib.sha256(image.samples).hexdigest()], listed)
 
 
+def check_archive(path: Path, listed: list[list[str]]) -> None:
+    """The archive holds just what its lines of archives.tsv say."""
+    found = list_archive(decode_archive(path.read_bytes()), COLOUR_NAMES)
+    expect(sorted(found), sorted(line[1:] for line in listed if line[0] == path.name))
+
+
 def check_invalid(path: Path) -> None:
     """The file is refused for the rule whose number starts its name."""
     rule = int(path.name.partition("-")[0])
+    if path.name == "03-version-newer.sses":  # It says version 2: see the list of rules.
+        rule = 12
     try:
-        decode(path.read_bytes())
+        check_valid(path)
     except Refused as refusal:
         if refusal.rule != rule:
             raise
@@ -81,11 +91,16 @@ def corpus_checks() -> dict[str, Check]:
     lines = (GOLDEN / "index.tsv").read_text(encoding="utf-8").splitlines()[1:]
     index = {GOLDEN / name: rest for name, *rest in (line.split("\t") for line in lines)}
     golden = sorted({*index, *GOLDEN.glob("*.sses")})
-    invalid = sorted(INVALID.glob("*.sses"))
+    invalid = sorted([*INVALID.glob("*.sses"), *INVALID.glob("*.ssar")])
     if not golden or not invalid:
         sys.exit("found no golden files or no invalid files")
     checks: dict[str, Check] = {"the example in format-spec.md": check_example}
     checks |= {f"golden/{p.name}": partial(check_golden, p, index.get(p)) for p in golden}
+    table = GOLDEN / "archives.tsv"
+    lines = table.read_text(encoding="utf-8").splitlines()[1:] if table.exists() else []
+    listed = [line.split("\t") for line in lines]
+    archives = sorted({*(GOLDEN / line[0] for line in listed), *GOLDEN.glob("*.ssar")})
+    checks |= {f"golden/{p.name}": partial(check_archive, p, listed) for p in archives}
     checks |= {f"invalid/{p.name}": partial(check_invalid, p) for p in invalid}
     return checks
 

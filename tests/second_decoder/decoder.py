@@ -11,10 +11,13 @@ from image import Image
 from plain import decode_plain
 from rules import require
 from values import read_values
+from version2 import file as version2
 
 
 def decode(data: bytes) -> Image:
     """The image in a file. Raises `rules.Refused` if the file is not valid."""
+    if data.startswith(version2.START):
+        return version2.decode(data)
     file = read_container(data)
     image, chunks = file.image, file.chunks
     if "Q" in chunks:

@@ -8,14 +8,15 @@ from rules import require
 from tiles import Tiles, read_tiles
 
 
-def read_equations(chunk: bytes, rows: int, cols: int) -> Equations:
+def read_equations(chunk: bytes, rows: int, cols: int, known: int = 0) -> Equations:
     """The tied tiles and the records of a matrix."""
     coding, string = chunk[0], chunk[1:]
     require(coding <= 2, 37, "an unknown equation coding; upgrade")
     if not string:
         return Equations([], [])
     decoder = RangeDecoder(string)
-    tiles = read_tiles(decoder, rows, cols, full=coding == 2) if decoder.raw(1) else Tiles([])
-    records = RecordReader(Fields(decoder, coding, rows * cols), rows, cols, tiles).read()
+    tiles = read_tiles(decoder, rows, cols, coding == 2, known) if decoder.raw(1) else Tiles([])
+    fields = Fields(decoder, coding, (rows - known) * cols)
+    records = RecordReader(fields, rows, cols, tiles, known).read()
     decoder.finish()
     return Equations(tiles.tied, records)

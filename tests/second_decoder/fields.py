@@ -28,6 +28,8 @@ class Field(IntEnum):
     WIDTH = 8
     HEIGHT_GUESS = 9
     HEIGHT = 10
+    PATCH_FLAG = 11
+    CLASS = 12
 
 
 class Rehearsal(NamedTuple):

@@ -50,24 +50,25 @@ def tall(record: Rectangle | None, row: int) -> int:
 class RecordReader:
     """Walks over the open cells of the matrix and reads the records that start there."""
 
-    def __init__(self, fields: Fields, rows: int, cols: int, tiles: Tiles) -> None:
+    def __init__(self, fields: Fields, rows: int, cols: int, tiles: Tiles, known: int) -> None:
         self.fields = fields
         self.rows = rows
         self.cols = cols
         self.tiles = tiles
+        self.known = known
         self.open = [bytearray(OPEN * cols) for _ in range(rows)]
         self.owners: list[Rectangle | None] = [None] * cols
         self.records: list[Rectangle] = []
         self.starts = 0
         self.namings = 0
         self.recent: list[Offset] = [(0, 0)] * 4
-        self.uses = Table(clamp(digits(rows * cols) - 8, 6, 16), Use)
+        self.uses = Table(clamp(digits((rows - known) * cols) - 8, 6, 16), Use)
         for tile in tiles.tied:
             self._close(tile)
 
     def read(self) -> list[Rectangle]:
         """All records, in raster order."""
-        for row, cells in enumerate(self.open):
+        for row, cells in enumerate(self.open[self.known :], self.known):
             x = 1 if row == 0 else 0
             while (x := cells.find(OPEN, x)) >= 0:
                 closed = cells.find(CLOSED, x)

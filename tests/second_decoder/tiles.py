@@ -19,10 +19,11 @@ class Tiles(NamedTuple):
     break_cols: range = range(0)
 
 
-def read_tiles(decoder: RangeDecoder, rows: int, cols: int, full: bool) -> Tiles:
+def read_tiles(decoder: RangeDecoder, rows: int, cols: int, full: bool, known: int) -> Tiles:
     """Reads the grid and the kinds of its tiles."""
     gamma = Gamma()
-    tops = read_axis(decoder, gamma, rows)
+    tops = read_axis(decoder, gamma, rows - known)
+    tops = range(known + tops.start, known + tops.stop, tops.step)
     lefts = read_axis(decoder, gamma, cols)
     corners = [(top, left) for top in tops for left in lefts]
     kinds = Kinds(decoder, len(corners), len(lefts), full)
