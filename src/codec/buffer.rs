@@ -66,6 +66,6 @@ pub fn decode_into(
     let rows = Rows::new(&contents.layout, format, stride, buffer.len())?;
     let work = || decode_image(contents, options);
     let image = Progress::around(options.progress.as_ref(), work)?;
-    rows.fill(buffer, &image);
+    rows.fill(buffer, image.layout(), image.samples());
     Ok(image.into_parts().0)
 }

@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 
 use super::color::{Color, color};
-use super::{ColorType, Image, Layout};
-use crate::base::reserve;
+use super::{ColorType, Layout};
+use crate::base::{filled, reserve};
 use crate::{Error, Result};
 
 /// How the pixels in a buffer are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PixelFormat {
-    /// As in [`Image::samples`].
+    /// As in [`Image::samples`](crate::Image::samples).
     Stored,
     /// Red, green, blue and alpha at 8 bits, not premultiplied. A palette and a transparent colour
     /// are applied, and other depths are scaled, 16 bits to the nearest value.
@@ -26,6 +26,39 @@ impl PixelFormat {
             Self::Rgba8 => 4,
         };
         pixel * u64::from(layout.width)
+    }
+
+    /// Turns stored pixels of this layout, such as a row or a frame, into this format.
+    ///
+    /// ```
+    /// use sscodec::{ColorType, Layout, PixelFormat};
+    ///
+    /// let layout = Layout::new(2, 1, ColorType::Gray, 2);
+    /// let rgba = PixelFormat::Rgba8.convert(&layout, &[1, 3])?;
+    /// assert_eq!(*rgba, [85, 85, 85, 255, 255, 255, 255, 255]);
+    /// assert!(PixelFormat::Rgba8.convert(&layout, &[4]).is_err());
+    /// assert!(PixelFormat::Rgba8.convert(&Layout::new(1, 1, ColorType::Rgb, 8), &[1, 3]).is_err());
+    /// # Ok::<(), sscodec::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidImage`] if the layout is inconsistent, a sample is too large for it, or the
+    /// last pixel is not whole; or [`Error::OutOfMemory`].
+    pub fn convert<'a>(self, layout: &Layout, samples: &'a [u8]) -> Result<Cow<'a, [u8]>> {
+        let (layout, size) = (&layout.bare(), layout.bytes_per_pixel());
+        layout.validate()?;
+        layout.check_samples(samples)?;
+        if !samples.len().is_multiple_of(size) {
+            return Err(Error::InvalidImage("the samples end within a pixel".into()));
+        }
+        let is_rgba = (layout.color, layout.depth) == (ColorType::Rgba, 8);
+        if self == Self::Stored || is_rgba || samples.is_empty() {
+            return Ok(samples.into());
+        }
+        let len = (samples.len() / size).saturating_mul(4);
+        let mut buffer = filled(0, len)?;
+        Rows { format: self, count: 1, len, stride: len }.fill(&mut buffer, layout, samples);
+        Ok(buffer.into())
     }
 }
 
@@ -68,9 +101,8 @@ impl Rows {
     }
 
     /// Writes the image into the rows, and leaves the gaps alone.
-    pub fn fill(self, buffer: &mut [u8], image: &Image) {
-        let layout = image.layout();
-        let stored = image.samples().chunks(image.samples().len() / self.count);
+    pub fn fill(self, buffer: &mut [u8], layout: &Layout, samples: &[u8]) {
+        let stored = samples.chunks(samples.len() / self.count);
         let rows = stored.zip(buffer.chunks_mut(self.stride).map(|row| &mut row[..self.len]));
         match (self.format, layout.color, layout.bytes_per_pixel()) {
             (PixelFormat::Stored, ..) | (_, ColorType::Rgba, 4) => {
