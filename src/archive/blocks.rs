@@ -7,7 +7,7 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use crate::base::filled;
+use crate::base::{crc, filled};
 use crate::{Error, Result};
 
 /// The bytes that every archive starts with.
@@ -38,7 +38,7 @@ impl Block {
     pub fn header(self) -> [u8; HEADER_LEN] {
         let mut header = [self.kind; HEADER_LEN];
         header[1..5].copy_from_slice(&self.len.to_le_bytes());
-        let mut hasher = crc32fast::Hasher::new();
+        let mut hasher = crc::Hasher::new();
         hasher.update(&self.offset.to_le_bytes());
         hasher.update(&header[..5]);
         header[5..].copy_from_slice(&hasher.finalize().to_le_bytes());
@@ -107,7 +107,7 @@ impl<R: Read + Seek> Blocks<R> {
             self.block_at(offset)?.filter(|block| block.kind == kind).ok_or_else(damaged)?;
         let mut data = self.bytes(offset + HEADER_LEN as u64, block.len.into())?;
         let (rest, sum) = data.split_last_chunk().ok_or_else(damaged)?;
-        if crc32fast::hash(rest).to_le_bytes() != *sum {
+        if crc::hash(rest).to_le_bytes() != *sum {
             return Err(damaged());
         }
         data.truncate(rest.len());
@@ -161,7 +161,7 @@ impl<R: Read + Seek> Blocks<R> {
 impl<W: io::Write + Seek> Blocks<W> {
     /// Writes a block at the end, and returns its offset.
     pub fn append(&mut self, kind: u8, data: &[u8]) -> Result<u64> {
-        let sum = crc32fast::hash(data).to_le_bytes();
+        let sum = crc::hash(data).to_le_bytes();
         let sum = if kind == COMMIT { &[][..] } else { &sum };
         let len = u32::try_from(data.len() + sum.len())
             .map_err(|_| Error::CannotKeep("a picture that takes over 4 GiB".into()))?;

@@ -2,6 +2,7 @@
 
 use std::time::SystemTime;
 
+use crate::base::crc;
 use crate::{ColorType, Layout};
 
 /// The file formats that an image can have come from, by their numbers in the index.
@@ -112,7 +113,7 @@ impl Entry {
         match &self.pages[..] {
             [] => (self.kind == Kind::File).then_some(self.bytes_hash),
             [page] => Some(page.hash),
-            _ => Some(crc32fast::hash(&hashes.collect::<Vec<_>>())),
+            _ => Some(crc::hash(&hashes.collect::<Vec<_>>())),
         }
     }
 

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use crate::base::{filled, reserve};
+use crate::base::{crc, filled, reserve};
 use crate::raster::color::{self, Color, OPAQUE};
 use crate::segment::Picture;
 use crate::{ColorType, Error, Layout, Result};
@@ -192,7 +192,7 @@ impl Canvas {
 /// The [hash](super::Page::hash) of an image.
 pub(super) fn hash(layout: &Layout, samples: &[u8]) -> Result<u32> {
     let form = Form { depth: layout.depth.max(8), ..Form::RGBA };
-    let mut hasher = crc32fast::Hasher::new();
+    let mut hasher = crc::Hasher::new();
     for pixels in samples.chunks(HASHED_AT_ONCE * layout.bytes_per_pixel()) {
         hasher.update(&form.convert(layout, pixels)?);
     }

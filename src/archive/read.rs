@@ -8,6 +8,7 @@ use super::blocks::{BLOB, Block, Blocks, COMMIT, INDEX, SEGMENT, START};
 use super::index::{self, Budget};
 use super::store::Store;
 use super::{Entry, Kind, names, packed};
+use crate::base::crc;
 use crate::{DecodeOptions, Error, Image, Limit, Result};
 
 /// About the memory that is needed for each block of an open archive.
@@ -219,7 +220,7 @@ impl<R: Read + Seek> Archive<R> {
             return names::refuse(&entry.name, "is not a file that is kept byte for byte");
         }
         self.admit(entry.size())?;
-        let (mut store, mut hasher) = (self.store(), crc32fast::Hasher::new());
+        let (mut store, mut hasher) = (self.store(), crc::Hasher::new());
         for &span in &entry.bytes {
             store.span(span, |bytes| out.write_all(bytes).map(|()| hasher.update(bytes)))??;
         }

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use super::scenes;
+use crate::base::crc;
 use crate::coding::Matrix;
 use crate::coding::near::{self, Patch};
 use crate::container::{self, Body, Contents};
@@ -129,7 +130,7 @@ pub(super) fn decode_contents(contents: Contents, options: &DecodeOptions) -> Re
 }
 
 pub(super) fn check_checksum(samples: &[u8], expected: u32) -> Result<()> {
-    let actual = crc32fast::hash(samples);
+    let actual = crc::hash(samples);
     if actual != expected {
         return Err(Error::corrupt(format!(
             "the samples have the checksum {actual:08x} instead of {expected:08x}"

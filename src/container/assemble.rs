@@ -5,6 +5,7 @@ use super::writer::Writer;
 use super::{
     Body, NO_EQUATIONS, VERSION, animation, chunk, header, metadata, palette, plain, scale,
 };
+use crate::base::crc;
 use crate::coding;
 use crate::system::Representation;
 use crate::{Layout, MetadataChunk, Result};
@@ -53,7 +54,7 @@ pub(crate) fn assemble(
         }
     }
     out.bytes(&[chunk::END])?;
-    out.checksum(crc32fast::hash(samples))?;
+    out.checksum(crc::hash(samples))?;
     out.finish()
 }
 

@@ -3,9 +3,8 @@
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use byteorder::{ByteOrder, LittleEndian, ReadBytesExt};
-use crc32fast::Hasher;
 
-use crate::base::reserve;
+use crate::base::{crc, reserve};
 use crate::{Error, Result};
 
 /// The CRC-32 of any bytes followed by their own CRC-32, low byte first.
@@ -20,7 +19,7 @@ const READ_AHEAD: u64 = 1 << 16;
 /// Sums all that passes. It sits under the buffer, so that it sees blocks, not single bytes.
 struct Summing<R> {
     input: R,
-    hasher: Hasher,
+    hasher: crc::Hasher,
 }
 
 impl<R: Read> Read for Summing<R> {
@@ -40,7 +39,7 @@ pub(crate) struct Reader<R> {
 
 impl<R: Read> Reader<R> {
     pub fn new(input: R) -> Self {
-        let input = BufReader::new(Summing { input, hasher: Hasher::new() });
+        let input = BufReader::new(Summing { input, hasher: crc::Hasher::new() });
         Self { input, position: 0, remaining: u64::MAX }
     }
 

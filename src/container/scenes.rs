@@ -2,13 +2,12 @@
 
 use std::io::{Read, Write};
 
-use crc32fast::Hasher;
-
 use super::assemble::write_colors_and_metadata;
 use super::reader::Reader;
 use super::script::{MAX_FRAMES, Script, rows_of};
 use super::writer::Writer;
 use super::{VERSION, animation, chunk, header, max_stream_bytes};
+use crate::base::crc;
 use crate::system::Size;
 use crate::{Animation, Error, Layout, MetadataChunk, Result};
 
@@ -64,7 +63,7 @@ impl Scene {
             return Err(Error::corrupt("a scene is too long for its frames"));
         }
         let mut data = input.bytes(len)?;
-        let intact = |&(rest, &sum): &(&[u8], &[u8; 4])| crc32fast::hash(rest).to_le_bytes() == sum;
+        let intact = |&(rest, &sum): &(&[u8], &[u8; 4])| crc::hash(rest).to_le_bytes() == sum;
         let (content, _) = (data.split_last_chunk().filter(intact))
             .ok_or_else(|| Error::corrupt("the checksum of a scene does not match"))?;
         let mut fields = Reader::new(content);
@@ -84,7 +83,7 @@ impl Scene {
 pub(crate) struct SceneWriter<W> {
     out: W,
     frame: Size,
-    hasher: Hasher,
+    hasher: crc::Hasher,
 }
 
 impl<W: Write> SceneWriter<W> {
@@ -99,7 +98,7 @@ impl<W: Write> SceneWriter<W> {
         header::write(&mut start, VERSION, layout)?;
         start.chunk(chunk::RECORDING, |out| animation::write_playing(out, timing))?;
         write_colors_and_metadata(&mut start, VERSION, false, layout, metadata)?;
-        let mut writer = Self { out, frame: frame_size(layout), hasher: Hasher::new() };
+        let mut writer = Self { out, frame: frame_size(layout), hasher: crc::Hasher::new() };
         writer.send(start.written()).map(|()| writer)
     }
 
@@ -116,7 +115,7 @@ impl<W: Write> SceneWriter<W> {
     /// Ends the file, and flushes it.
     pub fn finish(mut self, last_frame: &[u8]) -> Result<W> {
         self.send(&[chunk::END])?;
-        self.send(&crc32fast::hash(last_frame).to_le_bytes())?;
+        self.send(&crc::hash(last_frame).to_le_bytes())?;
         self.out.write_all(&self.hasher.finalize().to_le_bytes())?;
         self.out.flush()?;
         Ok(self.out)

@@ -3,7 +3,7 @@
 use byteorder::{LittleEndian, WriteBytesExt};
 
 use crate::Result;
-use crate::base::reserve;
+use crate::base::{crc, reserve};
 
 #[derive(Default)]
 pub(crate) struct Writer {
@@ -46,7 +46,7 @@ impl Writer {
 
     /// All that was written, and its checksum.
     pub fn finish(mut self) -> Result<Vec<u8>> {
-        self.checksum(crc32fast::hash(&self.bytes))?;
+        self.checksum(crc::hash(&self.bytes))?;
         Ok(self.bytes)
     }
 }

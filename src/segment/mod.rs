@@ -16,6 +16,7 @@ mod write;
 pub(crate) use read::{Segment, Solution};
 pub(crate) use write::{Draft, Encoded, Hint, cells};
 
+use crate::base::crc;
 use crate::raster::Plane;
 use crate::system::Size;
 
@@ -43,7 +44,7 @@ fn size_of_plane(plane: &Plane<'_>) -> Size {
 
 /// The CRC-32 of the samples of some pictures, one after the other.
 fn checksum<'a>(pictures: impl IntoIterator<Item = &'a [u8]>) -> u32 {
-    let mut hasher = crc32fast::Hasher::new();
+    let mut hasher = crc::Hasher::new();
     pictures.into_iter().for_each(|samples| hasher.update(samples));
     hasher.finalize()
 }

@@ -8,6 +8,7 @@ use crate::archive::entry::Span;
 use crate::archive::packed;
 use crate::archive::parts::MAX_BLOB_LEN;
 use crate::archive::store::Store;
+use crate::base::crc;
 use crate::{Effort, Result};
 
 /// Bytes of one sort share blobs, since they compress best together.
@@ -64,7 +65,7 @@ impl Blobs {
         bytes: &[u8],
         last: Option<&Span>,
     ) -> Result<Span> {
-        let (len, hash) = (bytes.len() as u32, crc32fast::hash(bytes));
+        let (len, hash) = (bytes.len() as u32, crc::hash(bytes));
         let mut candidates = last.into_iter().chain(self.seen.get(&(len, hash)));
         if let Some(&span) =
             candidates.find(|span| span.len == len && self.holds(store, **span, bytes))

@@ -25,6 +25,7 @@ use super::parts::MAX_BLOB_LEN;
 use super::read::Catalog;
 use super::store::Store;
 use super::{Entry, Kind, names, packed};
+use crate::base::crc;
 use crate::{DecodeOptions, EncodeOptions, Error, Image, Layout, Limit, Limits, Result};
 
 /// Until a picture or a blob is written, its part is this plus a ticket.
@@ -184,7 +185,7 @@ impl<S: Storage> Writer<S> {
         self.add(Entry::new(name.into(), Kind::File, modified), |writer, entry| {
             let last = writer.old.newest(name).map_or(&[][..], |last| &last.bytes);
             let Contents { blobs, store, .. } = &mut writer.contents;
-            let (mut piece, mut hasher) = (Vec::new(), crc32fast::Hasher::new());
+            let (mut piece, mut hasher) = (Vec::new(), crc::Hasher::new());
             while reader.by_ref().take(MAX_BLOB_LEN as u64).read_to_end(&mut piece)? > 0 {
                 let last = last.get(entry.bytes.len()..).unwrap_or_default();
                 entry.bytes.extend(blobs.add(store, Sort::Files, &piece, last)?);

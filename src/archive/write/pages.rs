@@ -10,6 +10,7 @@ use crate::archive::form::{self, Canvas, Form};
 use crate::archive::recolouring::Pattern;
 use crate::archive::store::Store;
 use crate::archive::{Entry, Kind, Page, details, palette};
+use crate::base::crc;
 use crate::segment::Picture;
 use crate::system::Size;
 use crate::{ColorType, Image, Layout, Result};
@@ -121,7 +122,7 @@ impl<S: Storage> Contents<S> {
         if image.layout().color != ColorType::Indexed {
             return if entries.is_empty() { Vec::new() } else { palette::listed(entries) };
         }
-        let familiar = !self.palettes.insert(crc32fast::hash(entries.as_flattened()));
+        let familiar = !self.palettes.insert(crc::hash(entries.as_flattened()));
         palette::write(entries, image.samples(), familiar)
     }
 
@@ -143,7 +144,7 @@ impl<S: Storage> Contents<S> {
         for (frame, canvas) in frames.iter().enumerate() {
             let (canvas, last) = (canvas?, last.and_then(|page| page.pictures.get(frame).copied()));
             let pattern = (key.frames == 1).then(|| sparse_pattern(&canvas)).flatten();
-            let places = pattern.as_ref().map(|pattern| crc32fast::hash(&pattern.places));
+            let places = pattern.as_ref().map(|pattern| crc::hash(&pattern.places));
             // The twin may be a recolouring itself, and then has the picture that this needs.
             let twin = self.twins.get(&key).map(|pictures| pictures[0]);
             let alike = places.and_then(|places| self.patterns.get(&places).copied());

@@ -1,18 +1,21 @@
 //! Turns a prediction and the error to expect of it into the odds of each bit of a part.
 
+use crate::base::table;
 use crate::coding::values::linear::FRACTION;
 use crate::entropy::logistic::stretch;
 
-/// The mass of a bell curve's tail beyond `index / 32` widths: it falls as the third power.
-static TAIL: [u32; 2048] = {
-    let mut table = [0; 2048];
-    let mut u = 0;
-    while u < 2048 {
-        table[u] = ((1u64 << 44) / (32768 + u as u64 * (1024 + u as u64 * (32 + u as u64)))) as u32;
-        u += 1;
-    }
-    table
-};
+table! {
+    /// The mass of a bell curve's tail beyond `index / 32` widths: it falls as the third power.
+    static TAIL: [u32; 2048] = {
+        let mut table = [0; 2048];
+        let mut u = 0;
+        while u < 2048 {
+            table[u] = ((1u64 << 44) / (32768 + u as u64 * (1024 + u as u64 * (32 + u as u64)))) as u32;
+            u += 1;
+        }
+        table
+    };
+}
 
 /// A bell curve over the values of a part, narrowed as bits are coded.
 pub(super) struct Bell {

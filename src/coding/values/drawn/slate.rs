@@ -25,8 +25,8 @@ impl Slate {
             pixels.get(lane).map_or(0, |it| (it.wrapping_mul(0x9E37_79B9) >> 16) as u16)
         };
         // Only the lane of `NONE` is even.
-        let prints = (u16x8::from(std::array::from_fn::<_, 8, _>(print))
-            | u16x8::from([1, 1, 1, 1, 1, 1, 1, 2]));
+        let prints = u16x8::from(std::array::from_fn::<_, 8, _>(print))
+            | u16x8::from([1, 1, 1, 1, 1, 1, 1, 2]);
         let earlier = [
             moved_up::<1>(prints),
             moved_up::<2>(prints),
