@@ -8,10 +8,13 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 40
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --component clippy,rustfmt && rustup default 1.95
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - run: .ci/run
       - uses: actions/upload-artifact@v4
         if: failure()
