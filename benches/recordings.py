@@ -154,19 +154,20 @@ def go_through(program: Path, width: int, height: int, frames: int, scratch: Pat
     file, quiet = scratch / "long.sses", ["-q", "-j1"]
     encode: list[str | Path] = [program, "encode", *quiet, "-f", "-o", file]
     decode: list[str | Path] = [program, "decode", *quiet, "-f", file]
-    costs = {
-        "encode --fps": run([*encode, "-", "--fps", str(RATE)], desktop(width, height, frames))
+    feed, webp = desktop(width, height, frames), scratch / "long.webp"
+    first = run([*encode, "-", "--fps", str(RATE)], feed)
+    print(f"\n{frames:,} frames of {width} x {height}: {file.stat().st_size:,} bytes\n")
+    print(f"| `encode - --fps` | {first} |", flush=True)
+    commands: dict[str, list[str | Path]] = {
+        "`check`": [program, "check", *quiet, file],
+        "`info`": [program, "info", file],
+        "`decode --frames`": [*decode, "--to", "pam", "--frames", "-o", "-"],
+        "`decode --frame`, the last": [*decode, "--frame", str(frames - 1), "-o", "-"],
+        "`decode` to WebP": [*decode, "-o", webp],
+        "`encode` from that WebP": [*encode, webp],
     }
-    size = file.stat().st_size
-    costs["check"] = run([program, "check", *quiet, file])
-    costs["info"] = run([program, "info", file])
-    costs["decode --frames"] = run([*decode, "--to", "pam", "--frames", "-o", "-"])
-    costs["decode --frame, the last"] = run([*decode, "--frame", str(frames - 1), "-o", "-"])
-    costs["decode to GIF"] = run([*decode, "-o", scratch / "long.gif"])
-    costs["encode from that GIF"] = run([*encode, scratch / "long.gif"])
-    print(f"\n{frames:,} frames of {width} x {height}: {size:,} bytes\n")
-    for command, cost in costs.items():
-        print(f"| `{command}` | {cost} |", flush=True)
+    for name, command in commands.items():
+        print(f"| {name} | {run(command)} |", flush=True)
 
 
 def main() -> None:

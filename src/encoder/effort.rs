@@ -2,7 +2,7 @@
 
 use super::search::{Pace, Tuning, Weights};
 use crate::Effort;
-use crate::coding::equations::EquationCoding;
+use crate::coding::equations::{EquationCoding, Equations};
 use crate::coding::values::{Care, ValueCoding};
 use crate::entropy::BIT;
 
@@ -14,6 +14,8 @@ pub(super) struct Recipe {
     pub values: ValueCoding,
     /// Whether that coding, and that of the palette, give up some bytes for speed.
     pub hasty: bool,
+    /// Fewer free cells than this get [`ValueCoding::Full`] instead.
+    pub full_cells: u64,
     /// Whether the best grid and each further search are coded again in [`ValueCoding::Deep`].
     pub deep: bool,
     /// For matrices of two colours: how the ink coding works, and how often glyphs are sorted.
@@ -37,6 +39,7 @@ const EFFORT_1: Recipe = Recipe {
     equations: EquationCoding::Quick,
     values: ValueCoding::Quick,
     hasty: true,
+    full_cells: 0,
     deep: false,
     care: Care::Counted,
     glyph_passes: 0,
@@ -91,6 +94,30 @@ const EFFORT_9: Recipe = Recipe {
     ..EFFORT_8
 };
 
+/// The frames that the strips of a scene are cut from.
+#[derive(Clone, Copy)]
+pub(crate) struct Footage {
+    /// The pixels of all those frames, and of the strips.
+    pub shown: u64,
+    pub changed: u64,
+    /// Whether near copies are worth a search, going by earlier scenes.
+    pub seeks_near_copies: bool,
+}
+
+// A recording has to keep pace with its frames. So the middle efforts hurry where those change much,
+// and spend the time that is left where they change little.
+const BUSY_STRIPS: Recipe = Recipe { weights: Weights { value: 13, time: 8 }, ..EFFORT_4 };
+const CALM_STRIPS: Recipe = Recipe {
+    equations: EquationCoding::Full,
+    weights: Weights { value: 18, time: 8 },
+    tries_default: false,
+    ..EFFORT_6
+};
+/// Footage is calm if it shows this many pixels for each that is in a strip.
+const SHOWN_PER_CHANGED: u64 = 6;
+/// It can afford the full value coding if it shows this many for each free cell.
+const SHOWN_PER_FULL_CELL: u64 = 256;
+
 impl Recipe {
     pub fn of(effort: Effort) -> Self {
         let all = [
@@ -98,6 +125,25 @@ impl Recipe {
             EFFORT_9,
         ];
         all[usize::from(effort.level()) - 1]
+    }
+
+    /// For rows that are cut out of many frames, and so lie on no grid.
+    pub fn for_strips(effort: Effort, footage: Footage) -> Self {
+        let calm = footage.shown / SHOWN_PER_CHANGED >= footage.changed;
+        let recipe = match effort.level() {
+            5 | 6 if calm => {
+                Self { full_cells: footage.shown / SHOWN_PER_FULL_CELL, ..CALM_STRIPS }
+            }
+            4 | 5 => BUSY_STRIPS,
+            _ => Self::of(effort),
+        };
+        let seeks = footage.seeks_near_copies || effort > Effort::default();
+        Self { grids: 0, lookalikes: if seeks { recipe.lookalikes } else { 0 }, ..recipe }
+    }
+
+    /// The coding for the cells that these equations leave free.
+    pub fn values_for(&self, equations: &Equations) -> ValueCoding {
+        if (equations.free() as u64) < self.full_cells { ValueCoding::Full } else { self.values }
     }
 
     /// The recipe for a matrix of two colours. There, blocks recur so often that a thorough search
@@ -131,5 +177,23 @@ impl Recipe {
         // The search takes a record to cost about a third of what a plain equation does.
         let weights = Weights { value: 0, time: (size as i64 + 2) * 8 * BIT / 3 };
         Tuning { coding: EquationCoding::Quick, weights, pace: self.pace.unpriced() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coding::Matrix;
+    use crate::system::Size;
+
+    #[test]
+    fn the_slow_value_coding_is_for_calm_footage_with_few_free_cells() {
+        let is_full = |changed, free| {
+            let footage = Footage { shown: 1 << 20, changed, seeks_near_copies: true };
+            let equations = Equations::none(Matrix::new(Size::of(free, 1)));
+            Recipe::for_strips(Effort::default(), footage).values_for(&equations)
+                == ValueCoding::Full
+        };
+        assert!(is_full(1 << 16, 1000) && !is_full(1 << 16, 1 << 16) && !is_full(1 << 19, 1000));
     }
 }

@@ -15,6 +15,7 @@ mod values;
 
 use std::borrow::Cow;
 
+pub(crate) use effort::Footage;
 use effort::Recipe;
 pub use options::{Effort, EncodeOptions};
 pub(crate) use scale::detect_square as detect_scale;

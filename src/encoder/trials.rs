@@ -1,6 +1,6 @@
 //! Tries several sets of equations for one matrix, and keeps the cheapest.
 
-use super::effort::Recipe;
+use super::effort::{Footage, Recipe};
 use super::glyphs::Page;
 use super::search::{Survey, Weights};
 use super::{inking, repeats, values};
@@ -68,14 +68,14 @@ pub(crate) struct Subject<'a> {
     pub rehearsal: u32,
     /// Rectangles that may be like their sources, such as a picture and its last version.
     pub hints: &'a [Record],
-    /// Whether a grid of tiles may fit. Rows that are cut out of many pictures lie on none.
-    pub may_be_tiled: bool,
+    /// Set if the rows are strips of frames. The hints then have whole rows, and are in order.
+    pub footage: Option<Footage>,
 }
 
 impl<'a> Subject<'a> {
     /// A matrix that stands alone.
     pub fn new(layout: &'a Layout, plane: Plane<'a>) -> Self {
-        Self { layout, plane, known: 0, rehearsal: 0, hints: &[], may_be_tiled: true }
+        Self { layout, plane, known: 0, rehearsal: 0, hints: &[], footage: None }
     }
 
     pub fn matrix(&self) -> Matrix {
@@ -83,8 +83,7 @@ impl<'a> Subject<'a> {
     }
 
     fn recipe(&self, effort: Effort) -> Recipe {
-        let recipe = Recipe::of(effort);
-        Recipe { grids: if self.may_be_tiled { recipe.grids } else { 0 }, ..recipe }
+        self.footage.map_or(Recipe::of(effort), |footage| Recipe::for_strips(effort, footage))
     }
 
     /// The smallest streams that the options lead to.
@@ -163,7 +162,10 @@ impl Job<'_> {
             let all = Equations { records: repeats, ..Equations::none(self.subject.matrix()) };
             return values::encode(self, all.into(), self.recipe.values);
         }
-        let survey = Survey::new(top, self.subject.known, self.tracker, self.threads)?;
+        let mut survey = Survey::new(top, self.subject.known, self.tracker, self.threads)?;
+        if self.subject.footage.is_some() {
+            survey.replaced = self.subject.hints;
+        }
         let mut search = Search { job: self, survey, repeats };
         let first = search.try_grids()?;
         let tiles = first.plan.equations.tiles.clone();
@@ -242,8 +244,8 @@ impl Search<'_> {
             return Ok(best);
         }
         let equations = Equations { records: found.records, ..equations.clone() };
-        let rival =
-            values::encode(self.job, Plan { equations, patches: found.patches }, recipe.values)?;
+        let coding = recipe.values_for(&equations);
+        let rival = values::encode(self.job, Plan { equations, patches: found.patches }, coding)?;
         Ok(std::cmp::min_by_key(best, rival, Trial::bytes))
     }
 
@@ -269,7 +271,9 @@ impl Search<'_> {
 
     /// Codes the whole matrix with these equations of the top.
     fn finish(&self, equations: Equations) -> Result<Trial> {
-        values::encode(self.job, self.with_repeats(equations).into(), self.job.recipe.values)
+        let equations = self.with_repeats(equations);
+        let coding = self.job.recipe.values_for(&equations);
+        values::encode(self.job, equations.into(), coding)
     }
 
     /// The bits that a trial will end up with, and a charge for the time that its free cells take.

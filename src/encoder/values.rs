@@ -235,7 +235,7 @@ pub(super) fn try_light(job: &Job<'_>, mut best: Trial) -> Result<Trial> {
     let is_drawn = values[0] == drawn as u8;
     let promising = if cheap {
         let is_smooth = values[0] == ValueCoding::Smooth as u8 && !job.recipe.hasty;
-        (is_drawn || is_smooth) && free <= MAX_LIGHT_CELLS
+        (is_drawn || is_smooth) && free <= MAX_LIGHT_CELLS && job.subject.footage.is_none()
     } else if is_drawn && free >= MIN_PHOTO_CELLS {
         let solved = Solved::new(job.subject.layout, equations, &[], Solver::Auto)?;
         share(job, &solved.whole(), free, light, drawn)? < LIGHT_SHARE

@@ -205,12 +205,23 @@ impl Canvas {
         });
         let mut samples = Vec::new();
         for span in &self.stale {
+            let (screen, bytes) = (&self.screen[span.clone()], span.start * size..span.end * size);
+            let is_opaque = |pixel: &Pixel| pixel.color[3] == OPAQUE;
+            // What a GIF of many colours becomes needs no case for each pixel.
+            if (to, depth) == (ColorType::Rgb, 8) && screen.iter().all(is_opaque) {
+                for (rgb, pixel) in
+                    self.picture[bytes].as_chunks_mut::<3>().0.iter_mut().zip(screen)
+                {
+                    *rgb = std::array::from_fn(|channel| (pixel.color[channel] >> 8) as u8);
+                }
+                continue;
+            }
             samples.clear();
-            for &Pixel { color, .. } in &self.screen[span.clone()] {
+            for &Pixel { color, .. } in screen {
                 let color = if has_alpha || color[3] == OPAQUE { color } else { key? };
                 pixels::push(&mut samples, color, to, depth);
             }
-            self.picture[span.start * size..span.end * size].copy_from_slice(&samples);
+            self.picture[bytes].copy_from_slice(&samples);
         }
         Some(())
     }

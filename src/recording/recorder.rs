@@ -10,19 +10,21 @@ use super::stage::{Stage, references};
 use super::strips::strips;
 use crate::base::reserve;
 use crate::container::{Legacy, MAX_FRAMES, Scene, SceneWriter, Script, Step};
-use crate::encoder::detect_scale;
+use crate::encoder::{Footage, detect_scale};
 use crate::raster::difference;
 use crate::segment::Draft;
 use crate::system::{Cell, Record, Size};
 use crate::{Animation, Delay, EncodeOptions, Layout, Result};
 
-/// The strips of a scene take about the cells of so many frames, within these bounds, and so do the
-/// rows that it keeps. Larger scenes find more and learn less often, and take more memory.
-const SCENE_FRAMES: u64 = 4;
-const MIN_SCENE_CELLS: u64 = 1 << 22;
-const MAX_SCENE_CELLS: u64 = 1 << 23;
+/// A scene ends when its strips have this many cells. Larger scenes find more and learn less often,
+/// and take more memory.
+const SCENE_CELLS: u64 = 1 << 23;
+/// The rows that it keeps have the cells of so many frames, but from half of that figure to all of it.
+const KEPT_FRAMES: u64 = 4;
 /// A scene whose frames change little ends after this many, once they have as many cells.
-const QUIET_FRAMES: usize = 128;
+const QUIET_FRAMES: usize = 256;
+/// After a search for near copies that found none, this many scenes go without.
+const RESTING_SCENES: u32 = 3;
 /// The cells of the references that each scene's value model learns from.
 const REHEARSAL: u64 = 1 << 17;
 /// A key scene comes when the chain takes this much work, in copied cells, provided that it has
@@ -50,6 +52,8 @@ pub(crate) struct Recorder<W> {
     /// be reduced too.
     unit: u32,
     chain: Chain,
+    /// The scenes that are still to go without a search for near copies.
+    resting: u32,
 }
 
 /// The scenes since the last key scene, all of which are decoded to get at the next frame.
@@ -87,6 +91,7 @@ impl<W: Write> Recorder<W> {
             exposure: Vec::new(),
             unit: 1,
             chain: Chain::default(),
+            resting: 0,
         })
     }
 
@@ -117,17 +122,11 @@ impl<W: Write> Recorder<W> {
         self.writer.finish(&self.stage.screen)
     }
 
-    /// The cells that the strips of a scene, and the rows that it keeps, may each take.
-    fn budget(&self) -> u64 {
-        (SCENE_FRAMES * self.stage.frame.area()).clamp(MIN_SCENE_CELLS, MAX_SCENE_CELLS)
-    }
-
     fn is_full(&self) -> bool {
         let (frames, Size { rows, cols }) = (self.script.steps.len(), self.stage.frame);
         let new_rows = u64::from(self.stage.matrix_rows()) - self.script.known_rows(rows);
-        let long =
-            frames >= QUIET_FRAMES && frames as u64 * self.stage.frame.area() >= self.budget();
-        long || frames == MAX_FRAMES || new_rows * u64::from(cols) >= self.budget()
+        let long = frames >= QUIET_FRAMES && frames as u64 * self.stage.frame.area() >= SCENE_CELLS;
+        long || frames == MAX_FRAMES || new_rows * u64::from(cols) >= SCENE_CELLS
     }
 
     /// The step from the screen to this frame. Its scroll is carried out.
@@ -188,7 +187,16 @@ impl<W: Write> Recorder<W> {
                 hints: &[],
                 rehearsal: REHEARSAL,
             };
-            let encoded = draft.encode_strips(&hints, &self.options)?;
+            let footage = Footage {
+                shown: script.steps.len() as u64 * self.stage.frame.area(),
+                changed: (new.len() / self.stage.size) as u64,
+                seeks_near_copies: self.resting == 0,
+            };
+            let encoded = draft.encode_strips(&hints, footage, &self.options)?;
+            self.resting = match encoded.has_near_copies {
+                true => 0,
+                false => self.resting.checked_sub(1).unwrap_or(RESTING_SCENES),
+            };
             self.chain.work += encoded.modelled * COPIED_PER_MODELLED;
             segment = encoded.bytes;
         }
@@ -205,7 +213,8 @@ impl<W: Write> Recorder<W> {
         if self.chain.is_long() {
             self.chain = Chain::default();
         } else {
-            let budget = (self.budget() / u64::from(self.layout.width)).min(legacy.keepable);
+            let cells = (KEPT_FRAMES * self.stage.frame.area()).clamp(SCENE_CELLS / 2, SCENE_CELLS);
+            let budget = (cells / u64::from(self.layout.width)).min(legacy.keepable);
             let kept = keep(&self.stage, &self.exposure, self.unit, budget);
             let screen: Vec<_> =
                 self.origins.iter().map(|&at| self.exposure[at as usize]).collect();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::container::MAX_STRIPS;
 
 /// Strips are joined across this many unchanged rows: the parts of a line of text belong together.
-const BRIDGE: u32 = 12;
+const BRIDGE: u32 = 24;
 
 /// The strips that cover the `changed` rows. Their edges are multiples of `unit`, which divides the
 /// height.

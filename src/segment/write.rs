@@ -6,7 +6,7 @@ use super::shelves::Shelves;
 use super::{MAX_PICTURES, checksum, size_of_plane};
 use crate::coding::equations::Equations;
 use crate::container::{Streams, VERSION, Writer};
-use crate::encoder::{Subject, detect_scale};
+use crate::encoder::{Footage, Subject, detect_scale};
 use crate::raster::Plane;
 use crate::raster::scale::{self, common_divisor};
 use crate::system::{Cell, Record, Size};
@@ -46,22 +46,33 @@ pub(crate) struct Encoded {
     pub cells: u64,
     /// The cells that go through the value model, rehearsed ones included.
     pub modelled: u64,
+    pub has_near_copies: bool,
 }
 
 impl Draft<'_> {
     /// The same draft and options always give the same bytes. Of the options, `plain` and `strip`
     /// have no effect.
     pub fn encode(&self, options: &EncodeOptions) -> Result<Encoded> {
-        self.encode_with(None, options)
+        self.encode_with(&[], None, options)
     }
 
-    /// As [`encode`](Self::encode), for pictures that are strips of others, one below the other.
-    /// They have `hints` of their own, in the cells of the matrix.
-    pub fn encode_strips(&self, hints: &[Record], options: &EncodeOptions) -> Result<Encoded> {
-        self.encode_with(Some(hints), options)
+    /// As [`encode`](Self::encode), for pictures that are strips of frames, one below the other.
+    /// `replaced` ties them, in order, to the rows of the matrix that they replace on the screen.
+    pub fn encode_strips(
+        &self,
+        replaced: &[Record],
+        footage: Footage,
+        options: &EncodeOptions,
+    ) -> Result<Encoded> {
+        self.encode_with(replaced, Some(footage), options)
     }
 
-    fn encode_with(&self, strips: Option<&[Record]>, options: &EncodeOptions) -> Result<Encoded> {
+    fn encode_with(
+        &self,
+        replaced: &[Record],
+        footage: Option<Footage>,
+        options: &EncodeOptions,
+    ) -> Result<Encoded> {
         if !(1..=MAX_PICTURES).contains(&self.pictures.len()) {
             return Err(Error::InvalidImage(format!("a segment has 1 to {MAX_PICTURES} pictures")));
         }
@@ -81,11 +92,10 @@ impl Draft<'_> {
         };
         let (known, reduced_cols) = (shelves.known / scale, u64::from(cols / scale));
         let hints = self.hints.iter().filter_map(|hint| self.record(hint, &shelves, &sizes, scale));
-        let hints =
-            hints.chain(strips.into_iter().flatten().filter_map(|hint| reduced(hint, scale)));
+        let hints = hints.chain(replaced.iter().filter_map(|hint| reduced(hint, scale)));
         let subject = Subject {
             known,
-            may_be_tiled: strips.is_none(),
+            footage,
             rehearsal: (self.rehearsal / reduced_cols).min(known.into()) as u32,
             hints: &hints.collect::<Vec<_>>(),
             ..Subject::new(self.layout, Plane { bytes: &bytes, cols: reduced_cols as usize, size })
@@ -94,6 +104,7 @@ impl Draft<'_> {
         Ok(Encoded {
             bytes: self.assemble(cols, scale, new, &streams)?,
             cells: shelves.size.area(),
+            has_near_copies: !streams.near_copies.is_empty(),
             modelled: free_cells(&subject, &streams)? + u64::from(subject.rehearsal) * reduced_cols,
         })
     }

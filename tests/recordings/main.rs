@@ -30,7 +30,7 @@ fn animation(
     Image::new(layout, samples).unwrap()
 }
 
-/// Several scenes of 128 x 112 pixels, with pauses, dots, and scrolling both ways.
+/// Two scenes of 128 x 112 pixels, with pauses, dots, and scrolling both ways.
 fn busy(color: ColorType, depth: u8) -> Image {
     let mut layout = Layout::new(128, 112, color, depth);
     layout.palette = vec![[7, 7, 7, 255]; if color == ColorType::Indexed { 4 } else { 0 }];
@@ -124,9 +124,9 @@ fn a_window_that_comes_back_scenes_later_costs_next_to_nothing() {
     let size = |returns: bool| {
         let mut covered = Vec::new();
         let layout = Layout::new(128, 128, ColorType::Gray, 8);
-        let image = animation(layout, 1300, 255, |nth, screen, random| match nth {
+        let image = animation(layout, 1600, 255, |nth, screen, random| match nth {
             20 => (covered = screen.to_vec(), screen.fill(0)).0,
-            1290 if returns => screen.copy_from_slice(&covered),
+            1590 if returns => screen.copy_from_slice(&covered),
             _ => screen[random.usize(..128)] ^= 1,
         });
         encode(&image).len()

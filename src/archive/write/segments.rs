@@ -199,7 +199,7 @@ impl Segments {
         let all = references.iter().map(|&address| store.picture(address));
         let all = all.chain(new.into_iter().map(Ok)).collect::<Result<Vec<_>>>()?;
         let (layout, hints) = (&form.layout(), &plan.hints());
-        let Encoded { bytes, cells, modelled } = with_planes(&all, form, |planes| {
+        let Encoded { bytes, cells, modelled, .. } = with_planes(&all, form, |planes| {
             let (references, pictures) = planes.split_at(references.len());
             let draft = Draft { layout, references, pictures, hints, rehearsal: REHEARSAL };
             let encoded = draft.encode(&self.options.encode)?;

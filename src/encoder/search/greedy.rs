@@ -84,6 +84,7 @@ impl<'a> Greedy<'a> {
         self.sources.clear();
         self.sources.extend(site.guesses.iter().take(pace.guesses).flatten());
         let guessed = self.sources.len();
+        self.sources.extend(self.survey.predecessor(site.at));
         self.index.sources(site, pace, |source| self.sources.push(source));
         self.grower.finalists.clear();
         let first = digest.bytes[site.at.number(digest.cols)];

@@ -43,12 +43,22 @@ pub(crate) struct Survey<'a> {
     digest: Digest<'a>,
     costs: Costs,
     tracker: &'a Tracker,
+    /// Whole rows, in order, each with the rows that it replaces on a screen.
+    pub replaced: &'a [Record],
 }
 
 impl<'a> Survey<'a> {
     pub fn new(plane: Plane<'a>, known: u32, tracker: &'a Tracker, threads: usize) -> Result<Self> {
         let digest = Digest::new(plane)?;
-        Ok(Self { costs: Costs::estimate(&digest, None, threads)?, plane, known, digest, tracker })
+        let costs = Costs::estimate(&digest, None, threads)?;
+        Ok(Self { costs, plane, known, digest, tracker, replaced: &[] })
+    }
+
+    /// The cell that was on the screen before this one.
+    fn predecessor(&self, at: Cell) -> Option<Cell> {
+        let nth = self.replaced.partition_point(|rows| rows.bottom() <= at.row);
+        let rows = self.replaced.get(nth)?;
+        Some(Cell { row: rows.source.row + at.row.checked_sub(rows.at.row)?, ..at })
     }
 
     /// Takes the cells of these near copies to cost nothing from now on.

@@ -8,7 +8,10 @@ use crate::files::bytes::LowBits;
 /// A dictionary has this many codes.
 const CODES: usize = 1 << 12;
 /// The spellings that are followed at once. More find slightly longer strings, and take longer.
-const FOLLOWED: usize = 4;
+const FOLLOWED: usize = 8;
+/// A string of up to this many pixels may leave its last to the next, if the two then reach a third
+/// further. For less, the entry that the dictionary misses is worth more.
+const SHORT_STRING: usize = 48;
 
 /// A string of the dictionary.
 #[derive(Clone, Copy)]
@@ -28,7 +31,13 @@ struct Dictionary {
 }
 
 /// The code size and the codes for pixels that are each given as two indices, which may be equal.
-pub fn encode(pixels: &[[u8; 2]]) -> Vec<u8> {
+pub fn encode(mut pixels: Vec<[u8; 2]>) -> Vec<u8> {
+    // Of equally long spellings the first is taken, and that is best one which continues a run.
+    for at in 1..pixels.len() {
+        if pixels[at][1] == pixels[at - 1][0] {
+            pixels[at].reverse();
+        }
+    }
     let largest = pixels.as_flattened().iter().fold(3, |largest, &index| index.max(largest));
     let literal_bits = largest.ilog2() + 1;
     let mut dictionary = Dictionary {
@@ -40,9 +49,9 @@ pub fn encode(pixels: &[[u8; 2]]) -> Vec<u8> {
     let (mut bits, reset) = (LowBits::default(), 1 << literal_bits);
     bits.put(literal_bits as usize, 8);
     bits.put(reset, dictionary.width());
-    let mut rest = pixels;
+    let mut rest = &pixels[..];
     while !rest.is_empty() {
-        let (spelling, len) = dictionary.longest(rest);
+        let (spelling, len) = dictionary.choose(rest);
         rest = &rest[len..];
         bits.put(spelling.code.into(), dictionary.width());
         dictionary.add(spelling);
@@ -67,6 +76,16 @@ impl Dictionary {
 
     fn place(&self, code: u16, index: u8) -> usize {
         usize::from(code) << self.literal_bits | usize::from(index)
+    }
+
+    /// The string to write for the first pixels, and their number.
+    fn choose(&self, pixels: &[[u8; 2]]) -> (Spelling, usize) {
+        let longest @ (_, len) = self.longest(pixels);
+        if !(2..=SHORT_STRING).contains(&len) || len == pixels.len() {
+            return longest;
+        }
+        let [whole, cut] = [len, len - 1].map(|len| len + self.longest(&pixels[len..]).1);
+        if cut > whole + whole / 3 + 1 { self.longest(&pixels[..len - 1]) } else { longest }
     }
 
     /// The longest string that spells the first pixels, and their number.
@@ -137,7 +156,7 @@ mod tests {
                 pixel
             };
             let pixels: Vec<_> = (0..len).map(|_| next()).collect();
-            let stream = encode(&pixels);
+            let stream = encode(pixels.clone());
             let indices = Decoder::new(BitOrder::Lsb, stream[0]).decode(&stream[1..]).unwrap();
             assert_eq!(indices.len(), len);
             assert!(pixels.iter().zip(indices).all(|(ways, index)| ways.contains(&index)));

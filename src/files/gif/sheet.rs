@@ -77,7 +77,7 @@ impl Sheet {
         let ways = self.codes.iter().zip(&self.same);
         let ways = ways.map(|(&code, &same)| [spare.filter(|_| same).unwrap_or(code), code]);
         if !colors.shared.is_empty() {
-            let data = lzw::encode(&Vec::from_iter(ways.map(|ways| ways.map(|code| code as u8))));
+            let data = lzw::encode(Vec::from_iter(ways.map(|ways| ways.map(|code| code as u8))));
             return Some(Stored {
                 data,
                 transparent: transparent.map(|code| code as u8),
@@ -93,7 +93,7 @@ impl Sheet {
         let transparent = transparent.and_then(|code| table.find(code));
         let entries: Vec<_> = table.codes.iter().map(|code| code.to_le_bytes()).collect();
         Some(Stored {
-            data: lzw::encode(&pixels),
+            data: lzw::encode(pixels),
             transparent,
             table: Some(pixels::palette_to_rgb(&entries)),
         })

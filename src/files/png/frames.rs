@@ -10,6 +10,10 @@ use crate::{ColorType, Layout, Result};
 
 /// Of zlib's 1 to 9. The next level saves a few percent, and takes twice the time.
 const DEFLATE_LEVEL: u8 = 6;
+/// The ways to store a frame of an animation compete at a quick level. Unfiltered, it is a drawn
+/// picture, on which the highest saves a fifteenth.
+const TRIAL_LEVEL: u8 = 4;
+const DRAWN_LEVEL: u8 = 9;
 
 #[derive(Clone, Copy)]
 struct Way {
@@ -32,7 +36,7 @@ pub fn compress(layout: &Layout, change: &Change) -> Result<Compressed> {
         (false, _) => &[png::Filter::NoFilter],
         (true, None) => {
             let cols = change.area.cols.len();
-            let deflate = |rows: &[u8], filter| deflate(layout, cols, rows, filter);
+            let deflate = |rows: &[u8], filter| deflate(layout, cols, rows, filter, DEFLATE_LEVEL);
             &[filter::best(&change.samples, cols * layout.bytes_per_pixel(), deflate)?]
         }
         (true, Some(_)) => &[png::Filter::NoFilter, png::Filter::Adaptive],
@@ -40,7 +44,7 @@ pub fn compress(layout: &Layout, change: &Change) -> Result<Compressed> {
     let fillings = Filling::choices(clear.is_some()).iter();
     let ways =
         fillings.flat_map(|&filling| filters.iter().map(move |&filter| Way { filling, filter }));
-    let (way, stream) = change.smallest(&ways.collect::<Vec<_>>(), |way, change| {
+    let store = |way: Way, change: &Change, level| {
         let samples = match layout.bytes_per_pixel() {
             1 => fill::<1>,
             2 => fill::<2>,
@@ -49,8 +53,14 @@ pub fn compress(layout: &Layout, change: &Change) -> Result<Compressed> {
             6 => fill::<6>,
             _ => fill::<8>,
         }(change, way.filling, clear.as_deref().unwrap_or_default());
-        deflate(layout, change.area.cols.len(), &samples, way.filter)
-    })?;
+        deflate(layout, change.area.cols.len(), &samples, way.filter, level)
+    };
+    let way = match &ways.collect::<Vec<_>>()[..] {
+        &[only] => only,
+        ways => change.smallest(ways, |way, change| store(way, change, TRIAL_LEVEL))?.0,
+    };
+    let is_drawn = layout.animation.is_some() && matches!(way.filter, png::Filter::NoFilter);
+    let stream = store(way, change, if is_drawn { DRAWN_LEVEL } else { DEFLATE_LEVEL })?;
     Ok(Compressed { stream, blend: way.filling != Filling::Plain })
 }
 
@@ -69,12 +79,18 @@ fn fill<'a, const SIZE: usize>(
 }
 
 /// The zlib stream for rows of `cols` pixels, taken out of a PNG of their own.
-fn deflate(layout: &Layout, cols: usize, samples: &[u8], filter: png::Filter) -> Result<Vec<u8>> {
+fn deflate(
+    layout: &Layout,
+    cols: usize,
+    samples: &[u8],
+    filter: png::Filter,
+    level: u8,
+) -> Result<Vec<u8>> {
     let (mut alone, rows) = (Vec::new(), samples.len() / layout.bytes_per_pixel() / cols);
     let mut encoder = png::Encoder::new(&mut alone, cols as u32, rows as u32);
     encoder.set_color(frame_color(layout));
     encoder.set_depth(png::BitDepth::from_u8(layout.depth).unwrap_or(png::BitDepth::Eight));
-    encoder.set_deflate_compression(png::DeflateCompression::Level(DEFLATE_LEVEL));
+    encoder.set_deflate_compression(png::DeflateCompression::Level(level));
     encoder.set_filter(filter);
     let packed = pixels::pack(samples, cols, layout.depth)?;
     let mut writer = encoder.write_header().map_err(io::Error::from)?;
