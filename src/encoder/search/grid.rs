@@ -10,6 +10,8 @@ use crate::system::{Cell, Record, Size};
 
 /// The longest side of a tile that is looked for.
 const MAX_SIDE: u32 = 128;
+/// The same in a stack of pictures. Larger tiles need few records, and do not repay so slow a trial.
+const MAX_STACKED_SIDE: u32 = 48;
 /// Fewer records than this are no evidence of a grid.
 const MIN_RECORDS: usize = 16;
 /// A grid is worth a trial if it would save this much on each offset, in 1/16 bit.
@@ -70,7 +72,9 @@ impl Survey<'_> {
             sizes.insert(usize::from(total(oblong) < 3 * total(sizes[0]) / 2), oblong);
         }
         sizes.retain(|&size| total(size) >= MIN_EVIDENCE);
-        sizes.retain(|&size| !stacked || 2 * support(size)[1] >= MIN_EVIDENCE);
+        let suits_stack =
+            |(rows, cols)| 2 * support((rows, cols))[1] >= MIN_EVIDENCE && cols <= MAX_STACKED_SIDE;
+        sizes.retain(|&size| !stacked || suits_stack(size));
         if let Some(&(rows, cols)) = sizes.first() {
             let (double, half) = ((2 * rows, 2 * cols), (rows / 2, cols / 2));
             sizes.insert(1, if rows.min(cols) < 16 { double } else { half });
