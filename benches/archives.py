@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
-"""Measures archives of folders of PNG files, and prints the tables of docs/archives.md.
+"""Measures archives of folders of PNG files, and prints their tables in docs/benchmarks.md.
 
-usage: archives.py PROGRAM [--history FOLDER]... [--many N] FOLDER...
+usage: archives.py PROGRAM [--history FOLDER]... [--many FOLDER N]... [FOLDER]...
 
 Each FOLDER is archived beside `cwebp -lossless` on its files. A history is a folder of versions of
 one image, in the order of their names: it is also added one version at a time, and committed to
-git. --many archives N screenshots, made from those in the first FOLDER, and shows the memory of
-each command. Times are CPU seconds on one thread. Needs Linux, cwebp, git and Pillow.
+git. --many archives N images, made from those in its FOLDER, and shows the memory of each
+command. Times are CPU seconds on one thread. Needs Linux, cwebp, git and Pillow.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import random
 import shutil
 import subprocess
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,7 +72,7 @@ def measure_folder(program: Path, folder: Path, scratch: Path) -> None:
     webp_bytes, webp_seconds = 0, 0.0
     for path in pngs(folder):
         assert_same(path, out / path.relative_to(folder))
-        webp_seconds += run("cwebp", "-quiet", "-lossless", "-exact", path, "-o", webp).seconds
+        webp_seconds += run("cwebp", "-quiet", "-lossless", path, "-o", webp).seconds
         webp_bytes += size(webp)
     png_bytes = sum(map(size, pngs(folder)))
     ratio = f"{ours.seconds / webp_seconds:.2f}"
@@ -123,9 +124,11 @@ def make_screenshots(sources: list[Path], count: int, folder: Path) -> None:
 
 def measure_many(program: Path, source: Path, count: int, scratch: Path) -> None:
     folder, archive, out = scratch / "in", scratch / "a.ssar", scratch / "out"
-    make_screenshots(pngs(source), count, folder)
+    # A child's peak memory starts at that of its parent, which must stay small.
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(make_screenshots, pngs(source), count, folder).result()
     last = pngs(folder)[-1]
-    heading(f"{count:,} screenshots", "seconds", "MB")
+    heading(f"{count:,} from {source.name}", "seconds", "MB")
 
     def measure(label: str, *arguments: str | Path) -> None:
         cost = run(program, *arguments)
@@ -149,12 +152,13 @@ def measure_many(program: Path, source: Path, count: int, scratch: Path) -> None
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("program", type=Path)
-    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument("folders", type=Path, nargs="*")
     parser.add_argument("--history", type=Path, action="append", default=[])
-    parser.add_argument("--many", type=int)
-    arguments = parser.parse_args()
+    parser.add_argument("--many", nargs=2, action="append", default=[])
+    arguments = parser.parse_intermixed_args()
     program = arguments.program.resolve()
-    heading("folder", "files", "PNG", "WebP", "archive", "time / cwebp")
+    if arguments.history or arguments.folders:
+        heading("folder", "files", "PNG", "WebP", "archive", "time / cwebp")
     for folder in arguments.history + arguments.folders:
         with tempfile.TemporaryDirectory() as scratch:
             measure_folder(program, folder, Path(scratch))
@@ -163,9 +167,9 @@ def main() -> None:
     for folder in arguments.history:
         with tempfile.TemporaryDirectory() as scratch:
             measure_history(program, folder, Path(scratch))
-    if arguments.many:
+    for folder, count in arguments.many:
         with tempfile.TemporaryDirectory() as scratch:
-            measure_many(program, arguments.folders[0], arguments.many, Path(scratch))
+            measure_many(program, Path(folder), int(count), Path(scratch))
 
 
 if __name__ == "__main__":
