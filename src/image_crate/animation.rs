@@ -7,9 +7,7 @@ use image::metadata::LoopCount;
 use image::{AnimationDecoder, Frame, Frames, RgbaImage};
 
 use super::decoder::{SsesDecoder, failed};
-use crate::base::filled;
-use crate::raster::Rows;
-use crate::{Delay, Image, Layout, PixelFormat, Result};
+use crate::{Delay, Layout, PixelFormat, Result};
 
 impl<'a> AnimationDecoder<'a> for SsesDecoder {
     /// Whole frames in 8-bit RGBA, decoded as they are asked for. A still is one frame, and a
@@ -37,10 +35,7 @@ impl<'a> AnimationDecoder<'a> for SsesDecoder {
 }
 
 fn frame(still: &Layout, samples: &[u8], delay: Option<Delay>) -> Result<Frame> {
-    let stride = PixelFormat::Rgba8.row_bytes(still) as usize;
-    let mut rgba = filled(0, stride.saturating_mul(still.height as usize))?;
-    let rows = Rows::new(still, PixelFormat::Rgba8, stride, rgba.len())?;
-    rows.fill(&mut rgba, &Image::new(still.clone(), samples.into())?);
+    let rgba = PixelFormat::Rgba8.convert(still, samples)?.into_owned();
     let buffer = RgbaImage::from_raw(still.width, still.height, rgba).expect("it has every row");
     let Delay { numerator, denominator } = delay.unwrap_or(Delay { numerator: 0, denominator: 1 });
     let delay = match numerator.checked_mul(1000) {
