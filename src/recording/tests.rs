@@ -109,7 +109,9 @@ fn rehearsing_counts_as_modelling() {
         let (known, row) = (plane(&screen[..]), [&[9, 7, 5][..], &[0; 509]].concat());
         let segment = |references, pictures| {
             let draft = Draft { layout, references, pictures, hints: &[], rehearsal };
-            draft.encode(&EncodeOptions::default()).unwrap().bytes
+            // Without a search, no coding that cannot rehearse is tried.
+            let equations = draft.references.is_empty();
+            draft.encode(&EncodeOptions { equations, ..Default::default() }).unwrap().bytes
         };
         let (new, mut next) = (plane(&row[..]), still(1, []));
         let key = Scene { segment: segment(&[], &known), ..black(layout, 1, true) };
