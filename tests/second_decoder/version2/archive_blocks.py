@@ -2,7 +2,7 @@
 
 import lzma
 import zlib
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from image import Colour, Image, Rgba, Shape
 from reader import Reader
@@ -16,6 +16,8 @@ from .segment import Segment, count_rows, decode_segment, read_segment
 
 MAGIC = b"\xd3SAR"
 HEADER = 9
+
+Content = TypeVar("Content")
 
 
 class Form(NamedTuple):
@@ -72,7 +74,10 @@ class Stored(NamedTuple):
 
 
 def unpack(data: bytes, most: int) -> bytes:
-    """Packed bytes, of which there may be `most`."""
+    """Packed bytes, of which there may be `most`.
+
+    The module `lzma` does not tell whether the last match reaches past the length, so that passes.
+    """
     fields = Reader(data, short_rule=Rule.FIELDS)
     method = fields.byte()
     require(method <= 1, Rule.METHOD, "an unknown method of packing; upgrade")
@@ -80,6 +85,7 @@ def unpack(data: bytes, most: int) -> bytes:
     require(length <= most, Rule.PACKED, "a block unpacks to too many bytes")
     unpacked = fields.take(fields.left)
     if method == 1:
+        require(len(unpacked) >= 5 and unpacked[0] == 0, Rule.PACKED, "no LZMA stream")
         options = {"id": lzma.FILTER_LZMA1, "lc": 3, "lp": 0, "pb": 0}
         filters = [options | {"dict_size": max(length, 4096)}]
         try:
@@ -92,10 +98,17 @@ def unpack(data: bytes, most: int) -> bytes:
     return unpacked
 
 
+def is_header(file: bytes, offset: int) -> bool:
+    """Whether a right header starts at `offset`."""
+    header = file[offset : offset + HEADER]
+    checksum = zlib.crc32(offset.to_bytes(8, "little") + header[:5])
+    return header[:1].isalpha() and header[5:] == checksum.to_bytes(4, "little")
+
+
 def read_blocks(file: bytes) -> dict[int, tuple[str, bytes]]:
     """The kind and the data of each segment, blob and index, by offset."""
-    require(file[:4] == MAGIC and len(file) > 4, Rule.ARCHIVE_MAGIC, "not a .ssar file")
-    require(file[4] != 0, Rule.ARCHIVE_VERSION_ZERO, "version 0")
+    require(file[:4] == MAGIC, Rule.ARCHIVE_MAGIC, "not a .ssar file")
+    require(any(file[4:5]), Rule.ARCHIVE_VERSION_ZERO, "version 0")
     require(file[4] == 1, Rule.ARCHIVE_VERSION_NEWER, "a later version; upgrade")
     blocks = {}
     reader = Reader(file, short_rule=Rule.UNFINISHED)
@@ -103,8 +116,10 @@ def read_blocks(file: bytes) -> dict[int, tuple[str, bytes]]:
     kind = ""
     while reader.left or kind != "C":
         offset, header = reader.at, reader.take(HEADER)
-        checksum = zlib.crc32(offset.to_bytes(8, "little") + header[:5]).to_bytes(4, "little")
-        require(header[:1].isalpha() and header[5:] == checksum, Rule.BLOCK_HEADER, "a bad header")
+        if not is_header(file, offset):
+            followed = any(is_header(file, at) for at in range(offset, len(file)))
+            require(kind in ("", "C") and not followed, Rule.BLOCK_HEADER, "a header is damaged")
+            raise Refused(Rule.UNFINISHED, "bytes follow the last update")
         kind, rest = chr(header[0]), reader.take(int.from_bytes(header[1:5], "little"))
         if kind == "C" and not rest:
             continue
@@ -138,28 +153,35 @@ class Store:
         self.indexes: list[bytes] = []
         self.segments: dict[int, tuple[Form, list[Picture]]] = {}
         self.ancestors: dict[int, set[int]] = {}
+        self.damage: dict[int, Refused] = {}  # It counts only if an entry needs the block.
         for offset, (kind, data) in read_blocks(file).items():
-            if kind == "B":
-                self.blobs[offset] = unpack(data, 2**22)
-            elif kind == "I":
+            if kind == "I":
                 self.indexes.append(unpack(data, 2**26))
-            elif kind == "S":
-                self._decode(offset, read_stored(offset, data))
+            try:
+                if kind == "B":
+                    self.blobs[offset] = unpack(data, 2**22)
+                elif kind == "S":
+                    self._decode(offset, read_stored(offset, data))
+            except Refused as refusal:
+                self.damage[offset] = refusal
 
     def span(self, start: Place, length: int) -> bytes:
         """Some bytes of a blob."""
-        require(start.block in self.blobs, Rule.POINTER, "a span is in no blob")
-        require(
-            start.at + length <= len(self.blobs[start.block]), Rule.SPAN, "a span leaves its blob"
-        )
-        return self.blobs[start.block][start.at : start.at + length]
+        blob = self._need(self.blobs, start.block)
+        require(start.at + length <= len(blob), Rule.SPAN, "a span leaves its blob")
+        return blob[start.at : start.at + length]
 
     def picture(self, place: Place, form: Form) -> Picture:
         """A picture of a segment, converted to a form."""
-        require(place.block in self.segments, Rule.POINTER, "a picture is in no segment")
-        stored, pictures = self.segments[place.block]
+        stored, pictures = self._need(self.segments, place.block)
         require(place.at < len(pictures), Rule.PICTURE, "a segment has no such picture")
         return stored.convert(pictures[place.at], form)
+
+    def _need(self, blocks: dict[int, Content], offset: int) -> Content:
+        if offset in self.damage:
+            raise self.damage[offset]
+        require(offset in blocks, Rule.POINTER, "no block of the right kind starts there")
+        return blocks[offset]
 
     def _decode(self, offset: int, stored: Stored) -> None:
         form, cells, places, segment = stored

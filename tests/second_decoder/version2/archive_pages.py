@@ -53,8 +53,7 @@ def read_page(page: Page, store: Store) -> Image:
     if page.entries:
         fields = Reader(page.palette, short_rule=Rule.PALETTE)
         mode = fields.byte()
-        require(mode <= 8, Rule.PALETTE_MODE, "an unknown mode of a palette; upgrade")
-        require(indexed or mode < 2, Rule.PALETTE, "only an indexed page has this mode")
+        require(mode <= (8 if indexed else 1), Rule.PALETTE, "an impossible mode of a palette")
         if mode < 2:
             image.palette = [read_entry(fields) for _ in range(page.entries)]
             indices = {entry: i for i, entry in reversed(list(enumerate(image.palette)))}

@@ -109,6 +109,7 @@ class Ink(RowModel):
             if patch.original is None
         }
         self.row = 0
+        self.inks: list[bool] = []  # Of the current row, as far as they have been looked at.
         self.coming: deque[Patch] = deque()
         self.pending: deque[Patch] = deque()
         # For each column, the bits `1 << up` of the four cells above. Like the levels, it has margins.
@@ -131,7 +132,7 @@ class Ink(RowModel):
             self._teach(self.pending.popleft())
         for x, inked in enumerate(self._inked(0, self.grid.width), MARGIN):
             self.columns[x] = 2 * (self.columns[x] + inked) & 31
-        self.row += 1
+        self.row, self.inks = self.row + 1, []
 
     def pixel(self, guide: Guide | None) -> int:
         """A cell with an owner is a span by itself."""
@@ -156,6 +157,7 @@ class Ink(RowModel):
             else:
                 inks = [colour] * self._run(col, calm, colour)
                 inks += [1 - colour] * (col + len(inks) < calm)
+            self.inks += map(bool, inks)
             words = self.rehearsed[col : col + len(inks)]
             self.grid.items += words or [self.words[each] for each in inks]
             col += len(inks)
@@ -164,8 +166,9 @@ class Ink(RowModel):
         return [0] * (self.grid.width + 2 * MARGIN)
 
     def _inked(self, col: int, count: int) -> list[bool]:
-        start = self.row * self.grid.width + col
-        return [word == self.words[1] for word in self.grid.items[start : start + count]]
+        unseen = self.grid.items[self.row * self.grid.width + len(self.inks) :]
+        self.inks += (word == self.words[1] for word in unseen)
+        return self.inks[col : col + count]
 
     def _teach(self, patch: Patch) -> None:
         self.pictures[patch.kind][self.row - patch.row].teach(self._inked(patch.col, patch.width))
