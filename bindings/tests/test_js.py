@@ -98,3 +98,8 @@ def test_the_download_has_not_grown_and_uses_simd():
     assert sum(len(gzip.compress(file)) for file in files) < 335_000
     # `v128.store` with its alignment. Other instructions seldom have these bytes.
     assert files[0].count(b"\xfd\x0b\x03") > 100
+
+
+def test_the_package_has_the_version_of_the_library():
+    manifest = json.loads((installed() / "node_modules/sscodec/package.json").read_text())
+    assert manifest["version"] == sscodec.__version__

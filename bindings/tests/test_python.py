@@ -116,17 +116,18 @@ def test_a_long_animation_comes_frame_by_frame():
 
 
 def test_other_threads_run_meanwhile():
-    array = noise(400, 400, 3) // 64
+    array = noise(600, 600, 3) // 64
     file = sscodec.encode(array)
     for work in (lambda: sscodec.encode(array), lambda: sscodec.decode(file)):
-        inside = set()
+        inside = []
         thread = threading.Thread(target=work)
         thread.start()
         while thread.is_alive():
             frame = sys._current_frames().get(thread.ident)
-            inside.add(frame and linecache.getline(frame.f_code.co_filename, frame.f_lineno))
+            inside.append(frame and linecache.getline(frame.f_code.co_filename, frame.f_lineno))
             time.sleep(0.001)
-        assert any(line and "_native." in line for line in inside)
+        # With the GIL held, this thread would get a turn only just before and after the call.
+        assert sum("_native." in (line or "") for line in inside) > 5
 
 
 def test_a_signal_ends_the_work():
