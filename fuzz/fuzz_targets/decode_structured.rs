@@ -7,37 +7,38 @@ use std::sync::LazyLock;
 
 use arbitrary::{Arbitrary, Unstructured};
 use sscodec::Error;
+use sscodec_fuzz::archives::mend_last_word;
 use sscodec_fuzz::forge::{Forged, header};
-use sscodec_fuzz::{MANY_PIXELS, check_other_readers, decode_twice, decode_within_budget};
+use sscodec_fuzz::{
+    FEW_PIXELS, MANY_PIXELS, check_other_readers, decode_twice, decode_within_budget, one_in,
+};
 
-/// The golden files that are small enough to decode quickly: every coding and pixel format.
-static GOLDEN: LazyLock<Vec<Forged>> = LazyLock::new(|| {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../corpus/golden");
-    let index = std::fs::read_to_string(format!("{folder}/index.tsv")).unwrap();
-    let names = index.lines().skip(1).filter_map(|line| line.split('\t').next());
-    let files = names.map(|name| std::fs::read(format!("{folder}/{name}")).unwrap());
-    files
-        .filter(|file| file.len() < 3000 && decode_twice(file).is_ok())
-        .map(|file| Forged::split(&file))
-        .collect()
-});
-
-/// Rows and columns of a million cells, full of records, tiles or bands.
-static THIN: LazyLock<Vec<Forged>> = LazyLock::new(|| {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../corpus/seeds/thin");
-    let mut paths: Vec<_> =
-        std::fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+/// The valid files in a folder of the corpus that have at most so many pixels.
+fn files(folder: &str, max_pixels: u64) -> Vec<Forged> {
+    let folder = format!("{}/../corpus/{folder}", env!("CARGO_MANIFEST_DIR"));
+    let mut paths = Vec::from_iter(std::fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()));
     paths.sort();
-    paths.into_iter().map(|path| Forged::split(&std::fs::read(path).unwrap())).collect()
-});
+    let files = paths.into_iter().map(|path| std::fs::read(path).unwrap());
+    let valid = files.filter(|file| decode_within_budget(file, max_pixels).is_ok());
+    valid.map(|file| Forged::split(&file)).collect()
+}
 
-/// One input in this many starts from a thin file. They take a hundred times as long as the others.
-const THIN_ONE_IN: u32 = 64;
+/// Every coding, pixel format and chunk, near copies and recordings among them.
+static SMALL: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", SMALL_PIXELS));
+static LARGER: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", FEW_PIXELS));
+/// Rows and columns of a million cells, full of records, tiles or bands.
+static THIN: LazyLock<Vec<Forged>> = LazyLock::new(|| files("seeds/thin", MANY_PIXELS));
+
+/// Most inputs have this few pixels, and are decoded once.
+const SMALL_PIXELS: u64 = 1 << 12;
+/// One input in so many may be larger and goes through every reader, or starts from a thin file.
+const THOROUGH_ONE_IN: u32 = 127;
+const THIN_ONE_IN: u32 = 2048;
 
 /// A valid file, and changes to it.
 #[derive(Arbitrary, Debug)]
 struct Input {
-    golden: u8,
+    golden: u16,
     first: Edit,
     more: Vec<Edit>,
 }
@@ -56,7 +57,7 @@ enum Edit {
         keep: u8,
         tail: Vec<u8>,
     },
-    /// The same streams under another shape, pixel format and scale.
+    /// The same streams under another shape, pixel format and, in version 1, scale.
     Header {
         width: u8,
         height: u8,
@@ -76,6 +77,13 @@ enum Edit {
     },
 }
 
+/// Gives the file a header of version 1, in the form of its own version.
+fn reshape(file: &mut Forged, mut header: Vec<u8>) {
+    header[4] = file.header[4];
+    header.truncate(header.len() - usize::from(header[4] > 1));
+    file.header = header;
+}
+
 impl Edit {
     fn apply(self, file: &mut Forged) {
         let count = file.chunks.len();
@@ -93,17 +101,26 @@ impl Edit {
                 data.extend(tail);
             }
             Self::Header { width, height, format, scale } => {
-                file.header = header(width.into(), height.into(), format, scale);
+                reshape(file, header(width.into(), height.into(), format, scale));
             }
             Self::Thin { breadth, tall, format } => {
                 let (short, long) =
                     (u64::from(breadth) + 1, MANY_PIXELS / (u64::from(breadth) + 1));
                 let (width, height) = if tall { (short, long) } else { (long, short) };
-                file.header = header(width, height, format, 1);
+                reshape(file, header(width, height, format, 1));
             }
             Self::Insert { chunk, kind, data } => file.chunks.insert(index(chunk), (kind, data)),
         }
     }
+}
+
+/// Mends the checksums of a recording's scene and of the segment in it.
+fn mend_scene(data: &mut [u8]) {
+    let (Some(&script_len), Some(end)) = (data.first(), data.len().checked_sub(4)) else { return };
+    if let Some(segment) = data.get_mut(1 + usize::from(script_len)..end) {
+        mend_last_word(segment);
+    }
+    mend_last_word(data);
 }
 
 /// The checksum of the decoded samples, if that is all that is wrong with the file.
@@ -113,20 +130,21 @@ fn actual_checksum(error: &Error) -> Option<u32> {
     u32::from_str_radix(digits, 16).ok()
 }
 
-fn check(input: Input, thin: bool) {
+fn edited(input: Input, files: &[Forged]) -> Forged {
     let Input { golden, first, more } = input;
-    let files = if thin { &THIN } else { &GOLDEN };
     let mut file = files[usize::from(golden) % files.len()].clone();
     std::iter::once(first).chain(more).for_each(|edit| edit.apply(&mut file));
-    if thin {
-        _ = decode_within_budget(&file.join(), MANY_PIXELS);
-        return;
-    }
+    file.chunks.iter_mut().filter(|chunk| chunk.0 == b'F').for_each(|it| mend_scene(&mut it.1));
+    file
+}
 
+fn check_thoroughly(mut file: Forged) {
     let mut decoded = decode_twice(&file.join());
     if let Some(checksum) = decoded.as_ref().err().and_then(actual_checksum) {
         file.samples_checksum = checksum;
-        decoded = Ok(decode_twice(&file.join()).unwrap());
+        decoded = decode_twice(&file.join());
+        // Only a segment, whose own checksum of samples is not mended, may still be wrong.
+        assert!(decoded.is_ok() || file.chunks.iter().any(|chunk| chunk.0 == b'F'));
     }
     if let Ok(image) = decoded {
         check_other_readers(&file.join(), &image);
@@ -134,8 +152,12 @@ fn check(input: Input, thin: bool) {
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    if let Ok(input) = Input::arbitrary_take_rest(Unstructured::new(data)) {
-        // Most mutations of a slow input become quick ones, or they would take all the time.
-        check(input, crc32fast::hash(data).is_multiple_of(THIN_ONE_IN));
+    let Ok(input) = Input::arbitrary_take_rest(Unstructured::new(data)) else { return };
+    if one_in(THIN_ONE_IN, data) {
+        _ = decode_within_budget(&edited(input, &THIN).join(), MANY_PIXELS);
+    } else if one_in(THOROUGH_ONE_IN, data) {
+        check_thoroughly(edited(input, &LARGER));
+    } else {
+        _ = decode_within_budget(&edited(input, &SMALL).join(), SMALL_PIXELS);
     }
 });

@@ -5,6 +5,9 @@ use sscodec::{Animation, ColorType, Delay, Effort, EncodeOptions, Image, Layout,
 
 /// Large enough for squares that reach Shorten's second level, small enough to stay quick.
 const MAX_SIDE: usize = 64;
+/// All but one input in so many keep to this side, and to the efforts up to the default.
+const USUAL_SIDE: usize = 20;
+const LAVISH_ONE_IN: u32 = 128;
 
 const FORMATS: [(ColorType, &[u8]); 5] = [
     (ColorType::Rgb, &[8, 16]),
@@ -23,28 +26,50 @@ pub struct Case {
     pub options: EncodeOptions,
 }
 
+/// Frames that follow from each other, and options to encode them with.
+#[derive(Debug)]
+pub struct Film(pub Case);
+
 impl<'a> Arbitrary<'a> for Case {
     fn arbitrary(input: &mut Unstructured<'a>) -> Result<Self> {
-        let mut options = EncodeOptions::default();
-        options.effort = Effort::new(input.int_in_range(1..=9)?).unwrap();
-        options.plain = rarely(input)?;
-        options.equations = !rarely(input)?;
-
-        let zoom = if rarely(input)? { input.int_in_range(2..=5)? } else { 1 };
         let frames = if rarely(input)? { input.int_in_range(1..=3)? } else { 0 };
-        let side = if rarely(input)? { MAX_SIDE } else { MAX_SIDE / 3 };
-        let cols = input.int_in_range(1..=side / zoom)?;
-        let frame_rows = input.int_in_range(1..=side / zoom)?;
-        let layout = layout(input, cols * zoom, frame_rows * zoom, frames)?;
+        case(input, frames)
+    }
+}
 
-        let rows = frame_rows * layout.frames();
-        let mut matrix = Matrix { rows, cols, cells: vec![0; rows * cols] };
-        for _ in 0..input.int_in_range(1..=12)? {
+impl<'a> Arbitrary<'a> for Film {
+    fn arbitrary(input: &mut Unstructured<'a>) -> Result<Self> {
+        let frames = input.int_in_range(2..=12)?;
+        case(input, frames).map(Self)
+    }
+}
+
+/// With 0 `frames`, a still image. Each frame starts as the one before, perhaps scrolled.
+fn case(input: &mut Unstructured, frames: usize) -> Result<Case> {
+    // Coverage alone would favour large images and high efforts, which are slow.
+    let lavish = crate::one_in(LAVISH_ONE_IN, input.peek_bytes(input.len()).unwrap_or_default());
+    let mut options = EncodeOptions::default();
+    let effort = input.int_in_range(1..=9)?;
+    options.effort = Effort::new(if lavish { effort } else { 1 + (effort - 1) % 5 }).unwrap();
+    options.plain = rarely(input)?;
+    options.equations = !rarely(input)?;
+
+    let zoom = if rarely(input)? { input.int_in_range(2..=5)? } else { 1 };
+    let side = if lavish { MAX_SIDE } else { USUAL_SIDE };
+    let (cols, rows) = (input.int_in_range(1..=side / zoom)?, input.int_in_range(1..=side / zoom)?);
+    let layout = layout(input, cols * zoom, rows * zoom, frames)?;
+
+    let (mut matrix, mut samples) = (Matrix { rows, cols, cells: vec![0; rows * cols] }, Vec::new());
+    for frame in 0..layout.frames() {
+        if frame > 0 && rarely(input)? {
+            matrix.cells.rotate_left(cols * input.int_in_range(0..=rows - 1)?);
+        }
+        for _ in 0..input.int_in_range(if frame == 0 { 1..=12 } else { 0..=2 })? {
             matrix.paint(input)?;
         }
-        let samples = matrix.samples(&layout, zoom);
-        Ok(Self { image: Image::new(layout, samples).unwrap(), options })
+        samples.extend(matrix.samples(&layout, zoom));
     }
+    Ok(Case { image: Image::new(layout, samples).unwrap(), options })
 }
 
 /// True for one byte in eight, and false once the input is used up.
@@ -87,7 +112,7 @@ struct Matrix {
 impl Matrix {
     /// Paints one rectangle.
     fn paint(&mut self, input: &mut Unstructured) -> Result<()> {
-        let brush = input.int_in_range(0..=4)?;
+        let brush = input.int_in_range(0..=6)?;
         let top = input.int_in_range(0..=self.rows - 1)?;
         let left = input.int_in_range(0..=self.cols - 1)?;
         let bottom = self.rows - input.int_in_range(0..=self.rows - top - 1)?;
@@ -109,6 +134,13 @@ impl Matrix {
                 2 => self.cells[(at + ink as usize % self.cells.len()) % self.cells.len()],
                 // A rough gradient.
                 3 => ink.wrapping_add((x * tile + y + color(at as u64) % 3) * 0x0101_0101_0101),
+                // The mirror image of the row, perhaps in other colours.
+                4 => self.cells[at - col + self.cols - 1 - col] ^ (ink * (tile & 1)),
+                // Marks in two colours, which repeat but for a few cells.
+                5 => {
+                    let stray = scramble(ink ^ at as u64).is_multiple_of(colors);
+                    u64::MAX * u64::from((ink >> (y % 8 * 8 + x % 8) & 1 == 1) != stray)
+                }
                 _ => ink,
             };
         }

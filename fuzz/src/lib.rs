@@ -1,5 +1,6 @@
 //! What several fuzz targets share.
 
+pub mod archives;
 #[path = "../../tests/systems/brute_force.rs"]
 pub mod brute_force;
 #[path = "../../tests/container/forge.rs"]
@@ -7,44 +8,54 @@ pub mod forge;
 mod images;
 pub mod systems;
 
-pub use images::Case;
+pub use images::{Case, Film};
 
-use sscodec::{DecodeOptions, Error, Image, Solver};
+use std::io::Cursor;
+
+use sscodec::{DecodeOptions, Error, FrameDecoder, Image, Solver};
 
 /// The pixels of most inputs, and of the rare thin ones.
 pub const FEW_PIXELS: u64 = 1 << 16;
 pub const MANY_PIXELS: u64 = 1 << 20;
 
-/// The steps that a decode may take for each pixel, equation and byte, and to set up its tables.
-#[cfg(fuzzing)]
+/// The steps that reading may take for each pixel and byte, and to set up the tables of one model.
 const STEPS_PER_UNIT: u64 = 200;
-#[cfg(fuzzing)]
 const FIXED_STEPS: u64 = 1 << 22;
 
-fn options(solver: Solver, max_pixels: u64) -> DecodeOptions {
+/// Options whose limits keep any input quick and small.
+pub fn options(solver: Solver, max_pixels: u64) -> DecodeOptions {
     let mut options = DecodeOptions::default();
     options.solver = solver;
     options.limits.max_pixels = max_pixels;
     options.limits.max_equations = 4 * max_pixels;
+    options.limits.max_metadata_bytes = 1 << 16;
+    options.limits.max_entries = 1 << 8;
+    options.limits.max_output_bytes = 8 * max_pixels;
     options
 }
 
-/// Decodes, and fails if that takes more than linear work. A modelled file has fewer equations
-/// than pixels, and a plain one fewer than bytes.
+/// Does some `work`, and fails if its steps are more than linear in `units`, its pixels and bytes.
+pub fn within_budget<R>(units: u64, work: impl FnOnce() -> R) -> R {
+    #[cfg(fuzzing)]
+    let (result, steps) = sscodec::measure_work(work);
+    #[cfg(not(fuzzing))]
+    let (result, steps) = (work(), 0);
+    assert!(steps <= STEPS_PER_UNIT * units + FIXED_STEPS, "{steps} steps for {units} units");
+    result
+}
+
+/// Whether these bytes are among the one in `count` that get a slow treatment. Most mutations of such
+/// an input are quick again, or the slow ones would take all the time.
+pub fn one_in(count: u32, bytes: &[u8]) -> bool {
+    crc32fast::hash(bytes).is_multiple_of(count)
+}
+
+/// Decodes within the budget. A modelled file has fewer equations than pixels, and a plain one fewer
+/// than bytes.
 pub fn decode_within_budget(file: &[u8], max_pixels: u64) -> Result<Image, Error> {
     let options = options(Solver::Auto, max_pixels);
-    let decode = || sscodec::decode(file, &options);
-    #[cfg(not(fuzzing))]
-    return decode();
-    #[cfg(fuzzing)]
-    {
-        let pixels =
-            sscodec::read_layout(file, &options.limits).map_or(0, |layout| layout.pixels());
-        let (decoded, steps) = sscodec::measure_work(decode);
-        let budget = STEPS_PER_UNIT * (pixels + file.len() as u64) + FIXED_STEPS;
-        assert!(steps <= budget, "{steps} steps for {pixels} pixels and {} bytes", file.len());
-        decoded
-    }
+    let pixels = sscodec::read_layout(file, &options.limits).map_or(max_pixels, |it| it.pixels());
+    within_budget(pixels + file.len() as u64, || sscodec::decode(file, &options))
 }
 
 /// Decodes with two solvers, which must give the same image or the same error.
@@ -68,6 +79,12 @@ pub fn check_other_readers(file: &[u8], image: &Image) {
     let (layout, representation) = sscodec::unpack(file, &options).unwrap();
     assert_eq!(info.equations, representation.system().len());
     assert_eq!(info.representation_size(), representation.size());
+
+    let mut frames = FrameDecoder::new(Cursor::new(file), &options).unwrap();
+    let frame_len = image.samples().len() / image.layout().frames();
+    for (index, frame) in image.samples().chunks(frame_len).enumerate().rev().take(3) {
+        assert_eq!(frames.frame(index).unwrap(), frame);
+    }
 
     let packed = sscodec::pack(&layout, &representation).unwrap();
     assert_eq!(&sscodec::decode(&packed, &options).unwrap(), image);
