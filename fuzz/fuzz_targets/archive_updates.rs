@@ -53,7 +53,8 @@ fn apply(changes: [Option<(u8, Change)>; 3], file: &mut Vec<u8>, map: &mut Map) 
     let start = if file.is_empty() { Writer::create } else { Writer::append };
     let mut storage = Cursor::new(std::mem::take(file));
     let mut writer = start(&mut storage, &options).unwrap();
-    let by_name = changes.into_iter().flatten().map(|it| (NAMES[usize::from(it.0) % NAMES.len()], it.1));
+    let by_name =
+        changes.into_iter().flatten().map(|it| (NAMES[usize::from(it.0) % NAMES.len()], it.1));
     for (name, change) in BTreeMap::from_iter(by_name) {
         let last_image = map.values().flatten().rev().find_map(|content| match content {
             Content::Image(image) => Some(image),
@@ -64,7 +65,9 @@ fn apply(changes: [Option<(u8, Change)>; 3], file: &mut Vec<u8>, map: &mut Map) 
             (Change::Image(case), _) => Content::Image(case.image),
             (Change::Touched(to, from), Some(image)) => Content::Image(touched(image, to, from)),
             (Change::Bytes(bytes), _) => Content::Bytes(bytes),
-            (Change::Remove, _) if newest.is_some_and(|it| *it != Content::Removed) => Content::Removed,
+            (Change::Remove, _) if newest.is_some_and(|it| *it != Content::Removed) => {
+                Content::Removed
+            }
             _ => continue,
         };
         let changed = match &content {
@@ -111,7 +114,9 @@ libfuzzer_sys::fuzz_target!(|updates: [Update; 3]| {
                 assert_eq!(open(&file).unwrap().unfinished(), kept as u64);
                 map = before;
             }
-            None => settled = file[..file.len() - open(&file).unwrap().unfinished() as usize].to_vec(),
+            None => {
+                settled = file[..file.len() - open(&file).unwrap().unfinished() as usize].to_vec()
+            }
         }
     }
     let archive = open(&file).unwrap();

@@ -45,7 +45,14 @@ fn encode(input: &Input, options: &Options) -> Option<Vec<u8>> {
     unsafe {
         let (start, outputs) = (pixels.as_ptr(), (Some(&mut file), Some(&mut len)));
         let status = sscodec_encode(
-            Some(&layout), delays, start, pixels.len(), stride, Some(options), outputs.0, outputs.1,
+            Some(&layout),
+            delays,
+            start,
+            pixels.len(),
+            stride,
+            Some(options),
+            outputs.0,
+            outputs.1,
         );
         is_ok(status).then(|| {
             let copy = std::slice::from_raw_parts(file.assume_init(), len.assume_init()).to_vec();
@@ -63,13 +70,17 @@ fn decode(file: &[u8], input: &Input, options: &Options) {
     let (probed, decoded) = within_budget(MAX_PIXELS + file.len() as u64, || unsafe {
         let (start, len, options) = (file.as_ptr(), file.len(), Some(options));
         let probed = is_ok(sscodec_probe(start, len, options, Some(&mut layout)));
-        (probed, is_ok(sscodec_decode(start, len, options, format, buffer.as_mut_ptr(), room, stride)))
+        (
+            probed,
+            is_ok(sscodec_decode(start, len, options, format, buffer.as_mut_ptr(), room, stride)),
+        )
     });
     let mut expected = vec![UNTOUCHED; buffer.len()];
     if decoded {
         let image = decode_within_budget(file, MAX_PIXELS).unwrap();
-        let rows = image.layout().rows() as usize;
-        let len = [image.samples().len() / rows, 4 * image.layout().width as usize][format as usize];
+        let rows = image.layout().height as usize * image.layout().frames();
+        let len =
+            [image.samples().len() / rows, 4 * image.layout().width as usize][format as usize];
         assert!(probed);
         for row in 0..rows {
             let place = row * stride.max(len)..row * stride.max(len) + len;

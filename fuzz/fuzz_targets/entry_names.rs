@@ -25,7 +25,8 @@ fn is_listed(name: &[u8]) -> bool {
 
 fn is_written(names: &[&str]) -> bool {
     let mut writer = Writer::create(Cursor::new(Vec::new()), &WriteOptions::default()).unwrap();
-    names.iter().all(|name| writer.add_bytes(name, &[][..], None).is_ok()) && writer.finish().is_ok()
+    names.iter().all(|name| writer.add_bytes(name, &[][..], None).is_ok())
+        && writer.finish().is_ok()
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

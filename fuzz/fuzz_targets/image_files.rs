@@ -8,9 +8,8 @@ use sscodec_fuzz::{FEW_PIXELS, one_in, options, within_budget};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let limits = options(Solver::Auto, FEW_PIXELS).limits;
-    let read = |file: &[u8]| {
-        within_budget(FEW_PIXELS + file.len() as u64, || files::read(file, &limits))
-    };
+    let read =
+        |file: &[u8]| within_budget(FEW_PIXELS + file.len() as u64, || files::read(file, &limits));
     let Ok(loaded) = read(file) else { return };
     assert!(loaded.image.layout().pixels() <= FEW_PIXELS);
     let mut png = Vec::new();

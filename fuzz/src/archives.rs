@@ -22,7 +22,8 @@ pub fn mend_last_word(bytes: &mut [u8]) {
 /// Mends the checksums of all blocks that their lengths lead to, and of the segments in them.
 pub fn mend(file: &mut [u8]) {
     let mut offset = START.len();
-    while let Some((header, rest)) = file.get_mut(offset..).and_then(<[u8]>::split_first_chunk_mut) {
+    while let Some((header, rest)) = file.get_mut(offset..).and_then(<[u8]>::split_first_chunk_mut)
+    {
         let [kind, a, b, c, d, ..]: [u8; HEADER_LEN] = *header;
         let covered = [&(offset as u64).to_le_bytes(), &header[..5]].concat();
         header[5..].copy_from_slice(&crc32fast::hash(&covered).to_le_bytes());

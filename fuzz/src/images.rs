@@ -59,7 +59,8 @@ fn case(input: &mut Unstructured, frames: usize) -> Result<Case> {
     let (cols, rows) = (input.int_in_range(1..=side / zoom)?, input.int_in_range(1..=side / zoom)?);
     let layout = layout(input, cols * zoom, rows * zoom, frames)?;
 
-    let (mut matrix, mut samples) = (Matrix { rows, cols, cells: vec![0; rows * cols] }, Vec::new());
+    let (mut matrix, mut samples) =
+        (Matrix { rows, cols, cells: vec![0; rows * cols] }, Vec::new());
     for frame in 0..layout.frames() {
         if frame > 0 && rarely(input)? {
             matrix.cells.rotate_left(cols * input.int_in_range(0..=rows - 1)?);

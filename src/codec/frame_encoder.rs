@@ -10,7 +10,7 @@ use crate::{Animation, Delay, EncodeOptions, Error, Layout, Result};
 
 /// An animation of up to this many pixels is stored as one matrix, in which all frames can refer to
 /// all others.
-const SHORT_PIXELS: u64 = 1 << 20;
+const SHORT_PIXELS: u64 = if cfg!(fuzzing) { 1 << 4 } else { 1 << 20 };
 
 /// Whether an animation of this layout is stored as a recording.
 pub(super) fn is_long(layout: &Layout, options: &EncodeOptions) -> bool {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Format;
 use super::film::Patch;
 use super::pixels::{self, Color, OPAQUE};
-use crate::base::{filled, reserve};
+use crate::base::{filled, reserve, work};
 use crate::{ColorType, Layout, Result};
 
 /// What becomes of a frame's rectangle before the next frame is drawn.
@@ -96,6 +96,7 @@ impl Canvas {
         let rows = (place.top..place.top + frame.height)
             .map(|y| y as usize * stride + place.left as usize)
             .map(|start| start..start + width);
+        work::count(self.screen.len());
         let mut saved = Vec::new();
         if place.disposal == Disposal::Restore {
             reserve(&mut saved, width * frame.height as usize)?;

@@ -17,8 +17,8 @@ use crate::system::{Cell, Record, Size};
 use crate::{Animation, Delay, EncodeOptions, Layout, Result};
 
 /// A scene ends when its strips have this many cells. Larger scenes find more and learn less often,
-/// and take more memory.
-const SCENE_CELLS: u64 = 1 << 23;
+/// and take more memory. A fuzzer's frames are tiny, and so are its scenes.
+const SCENE_CELLS: u64 = if cfg!(fuzzing) { 1 << 8 } else { 1 << 23 };
 /// The rows that it keeps have the cells of so many frames, but from half of that figure to all of it.
 const KEPT_FRAMES: u64 = 4;
 /// A scene whose frames change little ends after this many, once they have as many cells.
@@ -30,7 +30,7 @@ const REHEARSAL: u64 = 1 << 17;
 /// A key scene comes when the chain takes this much work, in copied cells, provided that it has
 /// many times the bytes of its own key scene. At the second figure it comes anyway.
 const LONG_CHAIN: u64 = 1 << 28;
-const LONGEST_CHAIN: u64 = 1 << 30;
+const LONGEST_CHAIN: u64 = if cfg!(fuzzing) { 1 << 16 } else { 1 << 30 };
 const BYTES_PER_KEY_BYTE: u64 = 12;
 
 /// Takes the frames of a recording, and writes each scene when it is full.

@@ -7,6 +7,7 @@ use super::decoder::Tables;
 use super::frame::{BLOCK_LEN, Block, Component, Extent, Frame};
 use super::huffman::{Bits, Code};
 use super::segments::{FIRST_RESTART, Segments};
+use crate::base::work;
 use crate::{Error, Result};
 
 /// The restart markers count up to this, and start again.
@@ -83,6 +84,7 @@ pub fn read(
         let mut interval = Interval { bits: Bits::new(stream.rest), ended_blocks: 0 };
         for unit in start..units.area().min(start + per_interval) {
             let place = Extent { across: unit % units.across, down: unit / units.across };
+            work::count(members.len() * band.coefficients.clone().count());
             let valid = interval.unit(place, &mut members, &band, frame);
             if interval.bits.overran() {
                 return Err(stops_early());

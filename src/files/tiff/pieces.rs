@@ -7,7 +7,7 @@ use super::colors::Samples;
 use super::compression::{Compression, Piece};
 use super::{cannot_keep, damaged, tags};
 use crate::Result;
-use crate::base::{filled, reserve};
+use crate::base::{filled, reserve, work};
 use crate::files::bytes::bits_at;
 use crate::files::ifd::{Directory, File};
 use crate::files::{Format, Import};
@@ -138,6 +138,7 @@ impl<'a> Pieces<'a> {
                 let (plane, column) = (nth / self.across, nth % self.across);
                 let index = (plane * self.down + band) * self.across + column;
                 let packed = self.decode(index, piece, compression, import)?;
+                work::count(packed.len());
                 if nth == 0 {
                     reserve(&mut samples, rows * stride)?;
                     samples.resize(start + rows * stride, 0);
