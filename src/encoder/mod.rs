@@ -7,6 +7,7 @@ mod effort;
 mod glyphs;
 mod inking;
 mod options;
+mod ramp;
 mod repeats;
 mod scale;
 mod search;

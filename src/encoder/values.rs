@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::description::describe;
-use super::trials::{Job, Plan, Trial};
+use super::ramp::is_ramp;
+use super::trials::{Job, Plan, Subject, Trial};
 use crate::base::parallel;
 use crate::coding::Matrix;
 use crate::coding::equations::Equations;
@@ -42,6 +43,8 @@ const MAX_LIGHT_CELLS: usize = 1 << 19;
 const CHEAP_CELLS: usize = 5;
 /// For other values, the light coding must come below this percentage of the drawn one, as it is slower.
 const LIGHT_SHARE: usize = 95;
+/// Below effort 7, the slow deep coding must come below this percentage of the light one.
+const RAMP_SHARE: usize = 60;
 /// With fewer free cells the tabled coding does not make up for its tables, and with more its lists
 /// take too much memory.
 const TABLED_CELLS: Range<usize> = 1 << 12..1 << 26;
@@ -254,12 +257,25 @@ pub(super) fn try_light(job: &Job<'_>, mut best: Trial) -> Result<Trial> {
     Ok(best)
 }
 
-/// Codes the values of a trial again in the deep coding if the recipe asks, and keeps the smaller.
+/// Whether the matrix is a gradient of 16 bits, which only the deep coding follows exactly.
+fn needs_depth(job: &Job<'_>, trial: &Trial) -> Result<bool> {
+    let (Subject { layout, plane, .. }, equations) = (job.subject, &trial.plan.equations);
+    if job.recipe.hasty || layout.depth <= 8 || !is_ramp(&plane) {
+        return Ok(false);
+    }
+    let (free, deep, light) = (equations.free(), ValueCoding::Deep, ValueCoding::Light);
+    let solved = Solved::new(layout, equations, &[], Solver::Auto)?;
+    Ok(free < MIN_PHOTO_CELLS || share(job, &solved.whole(), free, deep, light)? < RAMP_SHARE)
+}
+
+/// Codes the values of a trial again in the deep coding if the recipe asks or the image needs it, and
+/// keeps the smaller.
 pub(super) fn deepen(job: &Job<'_>, trial: Trial) -> Result<Trial> {
     let equations = &trial.plan.equations;
     let free = equations.free();
     let busy = free > MAX_PATTERN_CELLS && trial.bytes() > MAX_DEEP_INK_BYTES;
-    if !job.recipe.deep || free == 0 || job.inking.is_some() && busy {
+    let futile = free == 0 || job.inking.is_some() && busy;
+    if futile || !(job.recipe.deep || needs_depth(job, &trial)?) {
         return Ok(trial);
     }
     let mostly_free = 2 * free as u64 > equations.matrix.unknown_cells();

@@ -79,6 +79,19 @@ fn gradients_stay_small() {
 }
 
 #[test]
+fn gradients_of_16_bits_are_smaller_than_their_png() {
+    let ramp = |side: u32, paint: &dyn Fn(u32, u32) -> u32| {
+        draw(Layout::new(side, side, ColorType::Gray, 16), |x, y| {
+            (paint(x, y) as u16).to_be_bytes()
+        })
+    };
+    let stepped = ramp(200, &|x, y| scatter(x, 0, 1) % 60_000 + 700 * y);
+    for image in [stepped, ramp(32, &|x, y| (2 * x + y) * 65535 / 93)] {
+        assert_at_most(size(&image), png_size(&image));
+    }
+}
+
+#[test]
 fn anti_aliased_text_stays_small() {
     assert_at_most(size(&smooth_text()), 4700);
 }
