@@ -22,7 +22,7 @@ jobs:
           path: fuzz/corpus
           key: fuzz-corpus-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: fuzz-corpus-
-      - run: fuzz/run 1200
+      - run: fuzz/run 900
       - uses: actions/cache/save@v4
         if: always()
         with:

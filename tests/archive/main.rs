@@ -1,5 +1,6 @@
 //! Archives, through the library.
 
+mod corpus;
 mod damage;
 mod images;
 mod updates;

@@ -105,6 +105,47 @@ fn each_invalid_file_fails_for_its_own_rule() {
     }
 }
 
+/// For each rule of version 2 in order: the name of its file, and a part of the message.
+const LATER_RULES: [(&str, &str); 26] = [
+    ("blocks", "blocks of the scale"),
+    ("palette-stream", "empty or too long"),
+    ("deflated-length", "too many or too few for their length"),
+    ("deflate", "deflate stream is broken"),
+    ("patch", "leaves the matrix"),
+    ("patch-cover", "too often"),
+    ("bands-alone", "cut into bands"),
+    ("coding-misfit", "smooth coding is used with"),
+    ("care", "care of the ink coding"),
+    ("list-lengths", "more symbols than"),
+    ("list-weights", "has no symbol"),
+    ("list-states", "do not end with their words"),
+    ("list-use", "too few or too many symbols"),
+    ("segment-checksum", "checksum of a segment"),
+    ("segment-version", "version or the scale"),
+    ("segment-length", "bytes follow"),
+    ("segment-sizes", "run of sizes"),
+    ("segment-scale", "does not divide"),
+    ("segment-samples", "samples of a segment"),
+    ("scene-length", "cut short"),
+    ("scene-checksum", "checksum of a scene"),
+    ("script-number", "script is out of range"),
+    ("first-scene", "no key scene"),
+    ("kept", "keeps rows"),
+    // No default admits so large a scene.
+    ("scene-cells", "exceed the limit"),
+    ("scene-segment", "strips without a segment"),
+];
+
+#[test]
+fn each_invalid_file_of_version_2_fails_for_its_own_rule() {
+    for ((name, message), number) in LATER_RULES.into_iter().zip(46..) {
+        let file = std::fs::read(format!("corpus/invalid/{number}-{name}.sses")).unwrap();
+        let error = decode(&file).unwrap_err();
+        assert!(error.to_string().contains(message), "{name}: {error}");
+        assert!(include_str!("../../format-spec.md").contains(&format!("\n{number}. `{name}`: ")));
+    }
+}
+
 #[test]
 fn known_chunks_have_one_order_and_come_once() {
     let version_1 = std::fs::read("corpus/golden/chunks-modelled.sses").unwrap();
