@@ -3,7 +3,7 @@
 #![no_main]
 
 use sscodec::archive::Kind;
-use sscodec_fuzz::archives::{mend, open, stays_inside};
+use sscodec_fuzz::archives::{mend, open, stays_inside, units};
 use sscodec_fuzz::{FEW_PIXELS, one_in, within_budget};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     // The latest entries depend on the most.
     for entry in archive.all_entries().iter().rev().take(4) {
         let pixels = archive.reach(entry).unwrap_or(0).min(FEW_PIXELS);
-        within_budget(pixels + entry.size().min(FEW_PIXELS) + file.len() as u64, || {
+        within_budget(pixels + entry.size().min(FEW_PIXELS) + units(&file), || {
             let mut bytes = Vec::new();
             if entry.kind == Kind::File && archive.read_bytes(entry, &mut bytes).is_ok() {
                 assert_eq!(bytes.len() as u64, entry.size());

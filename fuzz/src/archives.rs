@@ -6,7 +6,7 @@ use std::path::{Component, Path};
 use sscodec::archive::Archive;
 use sscodec::{Error, Solver};
 
-use crate::{FEW_PIXELS, options, within_budget};
+use crate::{FEW_PIXELS, STEPS_PER_UNIT, options, within_budget};
 
 /// The magic and the version.
 pub const START: &[u8] = b"\xd3SAR\x01";
@@ -60,10 +60,15 @@ pub fn forge(blocks: &[(u8, &[u8])]) -> Vec<u8> {
     file
 }
 
+/// The units of work that an archive's bytes may ask for. LZMA gives up to 2^13 for each.
+pub fn units(file: &[u8]) -> u64 {
+    file.len() as u64 * (1 + (1 << 13) / STEPS_PER_UNIT)
+}
+
 /// Opens an archive within the budget, under limits that keep it quick.
 pub fn open(file: &[u8]) -> Result<Archive<Cursor<&[u8]>>, Error> {
     let options = options(Solver::Auto, FEW_PIXELS);
-    within_budget(file.len() as u64, || Archive::open(Cursor::new(file), &options))
+    within_budget(units(file), || Archive::open(Cursor::new(file), &options))
 }
 
 /// Whether a name stays inside any folder that it is joined to, here and on Windows.

@@ -175,7 +175,6 @@ fn damaged() -> Error {
 
 /// The entries of an index. Their names are UTF-8, but not yet checked against the rules.
 pub(super) fn read(bytes: &[u8], budget: &mut Budget) -> Result<Vec<Entry>> {
-    budget.spend::<u8>(bytes.len())?;
     let mut input = Reader::new(bytes);
     let count: usize = input.varint()?;
     budget.count(count as u64)?;

@@ -87,7 +87,9 @@ impl Catalog {
         offset: u64,
         budget: &mut Budget,
     ) -> Result<()> {
-        let bytes = blocks.data(offset, INDEX).and_then(|it| packed::unpack(&it, index::MAX_LEN));
+        let unpack =
+            |data: Vec<u8>| packed::unpack(&data, index::MAX_LEN, |len| budget.spend::<u8>(len));
+        let bytes = blocks.data(offset, INDEX).and_then(unpack);
         match bytes.and_then(|bytes| index::read(&bytes, budget)) {
             Ok(entries) => entries.into_iter().for_each(|entry| match names::check(&entry.name) {
                 Ok(()) => self.entries.push(Entry { update: self.updates + 1, ..entry }),

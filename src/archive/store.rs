@@ -61,9 +61,10 @@ impl<R: Read + Seek> Store<R> {
             return Ok(blob);
         }
         self.blobs.trim();
-        let blob = Arc::new(packed::unpack(&self.blocks.data(part, BLOB)?, MAX_BLOB_LEN)?);
+        let data = self.blocks.data(part, BLOB)?;
+        let blob = Arc::new(packed::unpack(&data, MAX_BLOB_LEN, |len| self.spend(len as u64))?);
         self.blobs.insert(part, blob.clone(), blob.len());
-        self.spend(blob.len() as u64).map(|()| blob)
+        Ok(blob)
     }
 
     /// Hands the bytes of a span to `take`.

@@ -4,6 +4,7 @@ use std::io::Cursor;
 
 use super::blocks::{BLOB, Blocks, COMMIT, INDEX, SEGMENT, START};
 use super::*;
+use crate::base::work;
 use crate::segment::Picture;
 use crate::{Animation, ColorType, DecodeOptions, Delay, Effort, Error, Image, Layout, Result};
 
@@ -59,6 +60,34 @@ fn unknown_blocks_are_skipped_or_ask_for_an_upgrade() {
     let with = |kind| open(forge(&[(kind, vec![1, 2]), index_of(&files(&["a"]))]));
     with(b'x').unwrap().check(|_, read| read.unwrap()).unwrap();
     assert!(matches!(with(b'X'), Err(Error::Unsupported(_))));
+}
+
+/// Packed bytes that claim 2^22 and have only so many bytes of a stream, which is invalid.
+fn overstated(stream: usize) -> Vec<u8> {
+    [&[1, 0x80, 0x80, 0x80, 2][..], &vec![0xff; stream]].concat()
+}
+
+#[test]
+fn a_length_that_no_stream_so_short_reaches_reserves_nothing() {
+    let (archive, steps) = work::measure(|| open(forge(&vec![(INDEX, overstated(20)); 50])));
+    assert_eq!(archive.unwrap().damage().len(), 50);
+    assert!(steps < 10_000, "{steps}");
+    let zeros = vec![0; 1 << 22];
+    let densest = packed::pack(&zeros, Effort::SMALLEST).unwrap();
+    assert!(packed::unpack(&densest, 1 << 22, |_| Ok(())).unwrap() == zeros);
+}
+
+#[test]
+fn blocks_that_fail_to_unpack_count_against_the_limits() {
+    let indexes = open(forge(&vec![(INDEX, overstated(600)); 200]));
+    assert!(matches!(indexes, Err(Error::LimitExceeded { .. })));
+
+    let mut entries = files(&["a", "b", "c", "d", "e", "f"]);
+    let span = entry::Span { part: START.len() as u64, start: 0, len: 1 };
+    entries.iter_mut().for_each(|entry| entry.bytes = vec![span]);
+    let (archive, mut last) = (open(forge(&[(BLOB, overstated(600)), index_of(&entries)])), Ok(()));
+    archive.unwrap().check(|_, read| last = read).unwrap();
+    assert!(matches!(last, Err(Error::LimitExceeded { .. })));
 }
 
 #[test]
@@ -124,8 +153,8 @@ fn any_bytes_under_right_checksums_give_an_error_or_the_right_hash() {
         let mut with_data = Vec::from_iter(blocks.iter_mut().filter(|block| block.0 != COMMIT));
         let (kind, data) = &mut **random.choice(&mut with_data).unwrap();
         // Only the last index may change its length, since nothing points past it.
-        let unpacked =
-            (*kind == INDEX && random.bool()).then(|| packed::unpack(data, 999).unwrap());
+        let unpacked = (*kind == INDEX && random.bool())
+            .then(|| packed::unpack(data, 999, |_| Ok(())).unwrap());
         if let Some(bytes) = unpacked {
             *data = [&[0, bytes.len() as u8][..], &bytes].concat();
         }
