@@ -1,8 +1,8 @@
 //! Palettes, and the way from colours back to indices.
 //!
 //! The pictures of an indexed image hold colours, so its palette is mostly a permutation of colours
-//! that are known already. Programs sort palettes in a few ways. So the used colours are put in one
-//! of those orders, and each entry only says how many of them it skips, which is mostly none.
+//! that are known already. So the used colours stand in a ring, in the order in which they first appear,
+//! and each entry only says how many of them it skips: a byte in place of four.
 
 use rustc_hash::FxHashMap;
 
@@ -15,9 +15,8 @@ pub(super) type Rgba = [u8; 4];
 const LISTED: u8 = 0;
 /// The entries are listed, and the pictures hold indices, since two used entries are equal.
 const INDICES: u8 = 1;
-/// From this mode on, the entries are picked from the used colours, in one of the orders.
+/// The entries are picked from the used colours.
 const PICKED: u8 = 2;
-const ORDERS: u8 = 7;
 /// In place of a number of colours to skip: no pixel uses this entry, and its colour is listed.
 const UNUSED: u8 = 255;
 
@@ -25,26 +24,8 @@ const UNUSED: u8 = 255;
 #[derive(Clone, Copy)]
 struct Used {
     color: Rgba,
-    pixels: u32,
     /// Its place among the used colours, in the order in which they first appear.
     first: u8,
-}
-
-impl Used {
-    fn key(&self, order: u8) -> u64 {
-        let [red, green, blue, alpha] = self.color.map(u64::from);
-        let rgba = u64::from(u32::from_be_bytes(self.color));
-        let brightness = 299 * red + 587 * green + 114 * blue;
-        match order {
-            0 => self.first.into(),
-            1 => rgba,
-            2 => !rgba,
-            3 => alpha << 32 | rgba,
-            4 => alpha << 56 | brightness << 32 | rgba,
-            5 => !(brightness << 32 | rgba),
-            _ => u64::from(!self.pixels) << 32 | rgba,
-        }
-    }
 }
 
 /// The used colours that no entry has picked yet, as a ring.
@@ -55,10 +36,10 @@ struct Ring {
 }
 
 impl Ring {
-    fn new(used: &[Used], order: u8) -> Self {
-        let mut colors = used.to_vec();
-        colors.sort_unstable_by_key(|used| used.key(order));
-        Self { colors, at: 0 }
+    /// The `colors` are in the order in which they first appear.
+    fn new(colors: impl IntoIterator<Item = Rgba>) -> Self {
+        let used = colors.into_iter().zip(0..=u8::MAX).map(|(color, first)| Used { color, first });
+        Self { colors: used.collect(), at: 0 }
     }
 
     fn take(&mut self, skip: u8) -> Option<Used> {
@@ -88,15 +69,14 @@ pub(super) fn keeps_indices(stored: &[u8]) -> bool {
 
 /// The stored form of an indexed image's palette. One that is `familiar` is listed if it can be.
 pub(super) fn write(palette: &[Rgba], indices: &[u8], familiar: bool) -> Vec<u8> {
-    let (mut pixels, mut order) = ([0; 256], Vec::new());
+    let (mut is_used, mut order) = ([false; 256], Vec::new());
     for &index in indices {
-        if pixels[usize::from(index)] == 0 {
+        if !std::mem::replace(&mut is_used[usize::from(index)], true) {
             order.push(usize::from(index));
         }
-        pixels[usize::from(index)] += 1;
     }
     let twins = |index: usize| (0..index).filter(move |&other| palette[other] == palette[index]);
-    if order.iter().any(|&index| twins(index).any(|other| pixels[other] > 0)) {
+    if order.iter().any(|&index| twins(index).any(|other| is_used[other])) {
         return [&[INDICES], palette.as_flattened()].concat();
     }
     // A palette that is mostly unused is probably shared, and then its bytes will repeat.
@@ -104,24 +84,16 @@ pub(super) fn write(palette: &[Rgba], indices: &[u8], familiar: bool) -> Vec<u8>
     if shared && order.iter().all(|&index| twins(index).next().is_none()) {
         return listed(palette);
     }
-    let used = |(&at, first): (&usize, u8)| Used { color: palette[at], pixels: pixels[at], first };
-    let used: Vec<_> = order.iter().zip(0..=u8::MAX).map(used).collect();
-    let entries = || palette.iter().zip(pixels);
-    let picked = |order: u8| {
-        let mut ring = Ring::new(&used, order);
-        let skip = |(&color, pixels)| (pixels > 0).then(|| ring.take_color(color)).flatten();
-        let skips = entries().map(skip).map(|skip| skip.unwrap_or(UNUSED));
-        Vec::from_iter([PICKED + order].into_iter().chain(skips))
-    };
-    let bits = |stored: &Vec<u8>| -> u32 { stored[1..].iter().map(|&skip| skip_bits(skip)).sum() };
-    let mut stored = (0..ORDERS).map(picked).min_by_key(bits).unwrap_or_default();
-    stored.extend(entries().filter(|&(_, pixels)| pixels == 0).flat_map(|(color, _)| color));
-    stored
-}
-
-/// About what the compressor makes of a number of colours to skip.
-fn skip_bits(skip: u8) -> u32 {
-    skip.checked_ilog2().map_or(0, |bits| 3 + bits)
+    let mut ring = Ring::new(order.iter().map(|&index| palette[index]));
+    let (mut stored, mut unused) = (vec![PICKED], Vec::new());
+    for (&color, is_used) in palette.iter().zip(is_used) {
+        let skip = is_used.then(|| ring.take_color(color)).flatten();
+        stored.push(skip.unwrap_or(UNUSED));
+        if skip.is_none() {
+            unused.extend(color);
+        }
+    }
+    [stored, unused].concat()
 }
 
 fn damaged() -> Error {
@@ -139,7 +111,8 @@ pub(super) fn read_listed(stored: &[u8], len: usize) -> Result<Vec<Rgba>> {
 /// Turns the colours of an image into indices, a frame at a time.
 #[derive(Default)]
 pub(super) struct Indexer {
-    used: Vec<Used>,
+    /// In the order in which they first appear.
+    used: Vec<Rgba>,
     places: FxHashMap<Rgba, u8>,
     /// The [`Used::first`] of each pixel.
     samples: Vec<u8>,
@@ -153,11 +126,10 @@ impl Indexer {
                 Some(&first) => first,
                 None => {
                     let first = u8::try_from(self.used.len()).map_err(|_| damaged())?;
-                    self.used.push(Used { color: run[0], pixels: 0, first });
+                    self.used.push(run[0]);
                     *self.places.entry(run[0]).or_insert(first)
                 }
             };
-            self.used[usize::from(first)].pixels += run.len() as u32;
             self.samples.resize(self.samples.len() + run.len(), first);
         }
         Ok(())
@@ -165,22 +137,21 @@ impl Indexer {
 
     /// The colours in the order in which they first appear, and the indices for that order.
     pub fn into_first_seen(self) -> (Vec<Rgba>, Vec<u8>) {
-        (self.used.iter().map(|used| used.color).collect(), self.samples)
+        (self.used, self.samples)
     }
 
     /// The palette, of `len` entries, and the indices.
     pub fn finish(mut self, stored: &[u8], len: usize) -> Result<(Vec<Rgba>, Vec<u8>)> {
         let mut indices = [0; 256];
         let palette = match stored.split_first() {
-            Some((&mode, rest)) if (PICKED..PICKED + ORDERS).contains(&mode) => {
+            Some((&PICKED, rest)) => {
                 let (skips, unused) = rest.split_at_checked(len).ok_or_else(damaged)?;
-                let ring = Ring::new(&self.used, mode - PICKED);
-                pick(ring, skips, unused, &mut indices).ok_or_else(damaged)?
+                pick(Ring::new(self.used), skips, unused, &mut indices).ok_or_else(damaged)?
             }
             _ => {
                 let palette = read_listed(stored, len)?;
                 for (index, used) in indices.iter_mut().zip(&self.used) {
-                    let place = palette.iter().position(|&entry| entry == used.color);
+                    let place = palette.iter().position(|entry| entry == used);
                     *index = place.ok_or_else(damaged)? as u8;
                 }
                 palette

@@ -59,7 +59,7 @@ pub(super) fn open(contents: &Contents, options: &DecodeOptions) -> Result<Opene
     let mut system = System::new(size.rows, size.cols)?;
     records.into_iter().try_for_each(|record| system.push_record(record))?;
     let components = solve(&system, options.solver)?;
-    let structure = Structure { system, components, patches: Vec::new(), rehearsed: 0 };
+    let structure = Structure { system, components, patches: Vec::new() };
     let stored = Stored::Modelled { scale: Scale::square(size, 1), structure };
     let (sizes, near_copies) = (split(contents.sizes, &player), player.totals.near_copies);
     Ok(Opened { image, stored, sizes, near_copies, scenes: contents.scenes.len() as u64 })

@@ -77,7 +77,7 @@ mod tests {
 
     fn structure(system: System) -> Structure {
         let components = solve(&system, Solver::Auto).unwrap();
-        Structure { system, components, patches: Vec::new(), rehearsed: 0 }
+        Structure { system, components, patches: Vec::new() }
     }
 
     /// Records as a stream has them: each from an earlier source, and none on another.

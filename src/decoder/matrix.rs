@@ -25,8 +25,6 @@ pub(crate) struct Structure {
     pub system: System,
     pub components: Components,
     pub patches: Vec<Patch>,
-    /// The known rows that the value model has learnt from.
-    pub rehearsed: u32,
 }
 
 impl Coded<'_> {
@@ -40,8 +38,7 @@ impl Coded<'_> {
         let mut solved = Solved::new(layout, &equations, &patches, options.solver)?;
         solved.tracker = &tracker;
         let samples = stream::decode(&streams.values, version, &solved, known, options.threads)?;
-        let Solved { system, components, rehearsed, .. } = solved;
-        let rehearsed = rehearsed.into_inner().unwrap_or(0);
-        Ok((samples, Structure { system, components, patches, rehearsed }))
+        let Solved { system, components, .. } = solved;
+        Ok((samples, Structure { system, components, patches }))
     }
 }

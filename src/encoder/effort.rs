@@ -106,7 +106,7 @@ pub(crate) struct Footage {
 
 // A recording has to keep pace with its frames. So the middle efforts hurry where those change much,
 // and spend the time that is left where they change little.
-const BUSY_STRIPS: Recipe = Recipe { weights: Weights { value: 13, time: 8 }, ..EFFORT_4 };
+const BUSY_STRIPS: Recipe = Recipe { weights: Weights { value: 11, time: 8 }, ..EFFORT_4 };
 const CALM_STRIPS: Recipe = Recipe {
     equations: EquationCoding::Full,
     weights: Weights { value: 18, time: 8 },

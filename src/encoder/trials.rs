@@ -64,8 +64,6 @@ pub(crate) struct Subject<'a> {
     pub plane: Plane<'a>,
     /// The first rows, this many and not all, are known to the decoder.
     pub known: u32,
-    /// The value model learns from this many of the last known rows before it starts.
-    pub rehearsal: u32,
     /// Rectangles that may be like their sources, such as a picture and its last version.
     pub hints: &'a [Record],
     /// Set if the rows are strips of frames. The hints then have whole rows, and are in order.
@@ -75,7 +73,7 @@ pub(crate) struct Subject<'a> {
 impl<'a> Subject<'a> {
     /// A matrix that stands alone.
     pub fn new(layout: &'a Layout, plane: Plane<'a>) -> Self {
-        Self { layout, plane, known: 0, rehearsal: 0, hints: &[], footage: None }
+        Self { layout, plane, known: 0, hints: &[], footage: None }
     }
 
     pub fn matrix(&self) -> Matrix {

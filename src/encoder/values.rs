@@ -158,7 +158,7 @@ fn write_values(
     let height = if banded && patches.is_empty() { cut_into_bands(equations) } else { None };
     let height = height.unwrap_or(job.subject.plane.rows());
     let mut solved = Solved::new(job.subject.layout, equations, patches, Solver::Auto)?;
-    (solved.rehearsal, solved.tracker) = (job.subject.rehearsal, job.tracker);
+    solved.tracker = job.tracker;
     let bands = parallel::map(job.threads, solved.bands(height)?, |band| match job.inking {
         Some(inking) if coding == ValueCoding::Ink => band.encode(
             coding,

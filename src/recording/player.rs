@@ -111,8 +111,7 @@ impl Player {
         totals.near_copies += near::copies(&solution.structure.patches).count() as u64;
         totals.equation_bytes += segment.streams.equations.len() as u64;
         totals.free += solution.free;
-        let Solution { structure, scale, free } = &solution;
-        totals.modelled += free + u64::from(structure.rehearsed * scale.reduced().cols);
+        totals.modelled += solution.free;
         totals.paid += bytes.len() as u64 * MODELLED_PER_BYTE;
         Ok(solution)
     }

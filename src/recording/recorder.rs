@@ -25,8 +25,6 @@ const KEPT_FRAMES: u64 = 4;
 const QUIET_FRAMES: usize = 256;
 /// After a search for near copies that found none, this many scenes go without.
 const RESTING_SCENES: u32 = 3;
-/// The cells of the references that each scene's value model learns from.
-const REHEARSAL: u64 = 1 << 17;
 /// A key scene comes when the chain takes this much work, in copied cells, provided that it has
 /// many times the bytes of its own key scene. At the second figure it comes anyway.
 const LONG_CHAIN: u64 = 1 << 28;
@@ -185,7 +183,6 @@ impl<W: Write> Recorder<W> {
                 references: references.as_slice(),
                 pictures: &[self.stage.plane(new)],
                 hints: &[],
-                rehearsal: REHEARSAL,
             };
             let footage = Footage {
                 shown: script.steps.len() as u64 * self.stage.frame.area(),

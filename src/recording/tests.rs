@@ -24,7 +24,7 @@ fn black(layout: &Layout, frames: usize, equations: bool) -> Scene {
     let bytes = &mut vec![0; layout.pixels() as usize];
     bytes[0] = u8::from(!equations);
     let pictures = &[Plane { bytes, size: 1, cols: layout.width as usize }];
-    let draft = Draft { layout, references: &[], pictures, hints: &[], rehearsal: 0 };
+    let draft = Draft { layout, references: &[], pictures, hints: &[] };
     let segment = draft.encode(&EncodeOptions { equations, ..Default::default() }).unwrap().bytes;
     let mut steps = vec![step([]); frames];
     steps[0] = Step::whole(DELAY, layout.height);
@@ -97,35 +97,6 @@ fn a_tiny_file_cannot_ask_for_hours_of_modelling() {
     play(&black(layout, 1, true)).unwrap();
     let refused = play(&black(layout, 1, false));
     assert!(matches!(refused, Err(Error::LimitExceeded { limit: Limit::ModelledPixels, .. })));
-}
-
-#[test]
-fn rehearsing_counts_as_modelling() {
-    let layout = &gray(512, 512);
-    let play = |rehearsal| {
-        let mut screen = vec![0; 512 * 512];
-        screen[..3].copy_from_slice(&[1, 2, 3]);
-        let plane = |bytes| [Plane { bytes, size: 1, cols: 512 }];
-        let (known, row) = (plane(&screen[..]), [&[9, 7, 5][..], &[0; 509]].concat());
-        let segment = |references, pictures| {
-            let draft = Draft { layout, references, pictures, hints: &[], rehearsal };
-            // Without a search, no coding that cannot rehearse is tried.
-            let equations = draft.references.is_empty();
-            draft.encode(&EncodeOptions { equations, ..Default::default() }).unwrap().bytes
-        };
-        let (new, mut next) = (plane(&row[..]), still(1, []));
-        let key = Scene { segment: segment(&[], &known), ..black(layout, 1, true) };
-        (next.script.steps[0], next.segment) = (step(Some(9..10)), segment(&known, &new));
-        let limits = Limits { max_pixels: 1 << 19, ..Limits::default() };
-        let mut player =
-            super::Player::new(layout, &DecodeOptions { limits, ..Default::default() })?;
-        (0..9).try_for_each(|_| player.enter(&key).and_then(|_| player.enter(&next)).map(drop))
-    };
-    play(0).unwrap();
-    assert!(matches!(
-        play(1 << 18),
-        Err(Error::LimitExceeded { limit: Limit::ModelledPixels, .. })
-    ));
 }
 
 #[test]

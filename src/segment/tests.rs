@@ -19,7 +19,7 @@ fn encode(layout: &Layout, references: &[Picture], new: &[Picture], effort: u8) 
     let (references, pictures) = (&planes(references)[..], &planes(new)[..]);
     let hints = &[Hint { picture: 0, source: 0, offset: Cell { row: 1, col: 0 } }];
     let options = EncodeOptions { effort: Effort::new(effort).unwrap(), ..Default::default() };
-    Draft { layout, references, pictures, hints, rehearsal: 300 }.encode(&options).unwrap().bytes
+    Draft { layout, references, pictures, hints }.encode(&options).unwrap().bytes
 }
 
 fn decode(layout: &Layout, references: &[Picture], bytes: &[u8]) -> Result<Vec<Picture>> {

@@ -29,14 +29,11 @@ pub(crate) struct Hint {
 pub(crate) struct Draft<'a> {
     /// Gives the format of all pixels, with the palette if they are indices. Its shape is ignored.
     pub layout: &'a Layout,
-    /// The likeliest comes last, where the model rehearses.
+    /// The likeliest comes last, where it is nearest.
     pub references: &'a [Plane<'a>],
     /// From 1 to [`MAX_PICTURES`].
     pub pictures: &'a [Plane<'a>],
     pub hints: &'a [Hint],
-    /// The value model first learns from about this many of the last cells of the references. Each
-    /// takes as long as a free cell, in the encoder and in the decoder.
-    pub rehearsal: u64,
 }
 
 /// The bytes of a segment, and what decoding them takes.
@@ -44,7 +41,7 @@ pub(crate) struct Encoded {
     pub bytes: Vec<u8>,
     /// The cells of the matrix, with references and padding.
     pub cells: u64,
-    /// The cells that go through the value model, rehearsed ones included.
+    /// The cells that go through the value model.
     pub modelled: u64,
     pub has_near_copies: bool,
 }
@@ -90,22 +87,21 @@ impl Draft<'_> {
             1 => Cow::Borrowed(whole.bytes),
             _ => scale::reduce(&whole, scale as usize)?.into(),
         };
-        let (known, reduced_cols) = (shelves.known / scale, u64::from(cols / scale));
+        let (known, reduced_cols) = (shelves.known / scale, (cols / scale) as usize);
         let hints = self.hints.iter().filter_map(|hint| self.record(hint, &shelves, &sizes, scale));
         let hints = hints.chain(replaced.iter().filter_map(|hint| reduced(hint, scale)));
         let subject = Subject {
             known,
             footage,
-            rehearsal: (self.rehearsal / reduced_cols).min(known.into()) as u32,
             hints: &hints.collect::<Vec<_>>(),
-            ..Subject::new(self.layout, Plane { bytes: &bytes, cols: reduced_cols as usize, size })
+            ..Subject::new(self.layout, Plane { bytes: &bytes, cols: reduced_cols, size })
         };
         let streams = subject.encode(options)?;
         Ok(Encoded {
             bytes: self.assemble(cols, scale, new, &streams)?,
             cells: shelves.size.area(),
             has_near_copies: !streams.near_copies.is_empty(),
-            modelled: free_cells(&subject, &streams)? + u64::from(subject.rehearsal) * reduced_cols,
+            modelled: free_cells(&subject, &streams)?,
         })
     }
 

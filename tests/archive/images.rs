@@ -73,7 +73,7 @@ fn twins() -> (Image, Image) {
 fn repeats_are_found_across_pixel_formats_and_sizes() {
     let ((indexed, direct), file) = (twins(), &mut Memory::default());
     assert!(add(file, &[("direct", &direct)]) > 4000);
-    assert!(add(file, &[("indexed", &indexed)]) < 100, "a sorted palette costs next to nothing");
+    assert!(add(file, &[("indexed", &indexed)]) < 400, "a known colour costs a byte in a palette");
     let rows = direct.samples().chunks(4 * 64).skip(9).flat_map(|row| &row[4 * 5..4 * 55]);
     let part = Image::new(Layout::new(50, 55, Rgba, 8), rows.copied().collect()).unwrap();
     assert!(add(file, &[("part", &touched(&part, 4003))]) < 400);

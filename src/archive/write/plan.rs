@@ -7,9 +7,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use super::Storage;
 use super::fingerprint::Fingerprint;
-use super::traits::{
-    Known, SEGMENT_CELLS, SEGMENT_PICTURES, SEGMENT_WORK, SMALL, Waiting, work, work_of,
-};
+use super::traits::{Known, SEGMENT_CELLS, SEGMENT_WORK, Waiting, work, work_of};
 use crate::archive::entry::Address;
 use crate::archive::store::Store;
 use crate::segment::{self, Hint};
@@ -90,7 +88,6 @@ impl<S: Storage> Planner<'_, S> {
             }
             plan = larger;
         }
-        self.add_company(&mut plan);
         plan
     }
 
@@ -148,22 +145,6 @@ impl<S: Storage> Planner<'_, S> {
             shared |= print.shared(&known.traits.print);
         }
         shared
-    }
-
-    /// Pictures of one class share glyphs and colours, even if their fingerprints do not show it.
-    /// So a segment with few references takes the latest, if only for its model to rehearse on.
-    fn add_company(&mut self, plan: &mut Plan) {
-        let first = &self.waiting[0].traits;
-        let fellows = self.known.iter().rev().filter(|known| known.traits.class == first.class);
-        let mut cells: u64 = plan.references.iter().map(|known| known.traits.size.area()).sum();
-        for known in fellows.take(SEGMENT_PICTURES).filter(|known| known.traits.goes_with(first)) {
-            if cells >= SMALL {
-                break;
-            }
-            if !plan.has(known) && self.affords(plan, known) && self.try_in_front(plan, *known) {
-                cells += known.traits.size.area();
-            }
-        }
     }
 
     /// Adds a lesser reference, unless the matrix would get too large.

@@ -25,8 +25,6 @@ const WELL_MATCHED: u32 = 8;
 /// first, and so much more for each new pixel.
 const FIRST_CREDIT: u64 = 2 * MAX_REACH;
 const CREDIT_PER_PIXEL: u64 = 8;
-/// The most cells that a segment's model rehearses on. They are work for every reader.
-const REHEARSAL: u64 = 1 << 16;
 
 pub(super) struct Segments {
     options: WriteOptions,
@@ -201,7 +199,7 @@ impl Segments {
         let (layout, hints) = (&form.layout(), &plan.hints());
         let Encoded { bytes, cells, modelled, .. } = with_planes(&all, form, |planes| {
             let (references, pictures) = planes.split_at(references.len());
-            let draft = Draft { layout, references, pictures, hints, rehearsal: REHEARSAL };
+            let draft = Draft { layout, references, pictures, hints };
             let encoded = draft.encode(&self.options.encode)?;
             if self.options.verify && !self.decodes_to(&encoded.bytes, &draft)? {
                 return Err(Error::CannotKeep("some pictures, through a bug in sscodec,".into()));

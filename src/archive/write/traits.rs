@@ -29,7 +29,7 @@ const BILEVEL_WORK: u64 = 2;
 /// What it is worth in bins to have a picture's size.
 const SAME_SIZE_BONUS: u32 = 1;
 /// A picture with fewer pixels than this does not get a class of its own.
-pub(super) const SMALL: u64 = 1 << 16;
+const SMALL: u64 = 1 << 16;
 
 /// Pictures of different classes need different models, and do not share a segment.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,7 +1,6 @@
 //! Bands of rows: the units in which values are coded.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use super::alphabet::Alphabet;
 use super::pixels::Sink;
@@ -26,10 +25,6 @@ pub(crate) struct Solved<'a> {
     pub(super) records: &'a [Record],
     pub(super) patches: &'a [Patch],
     pub(super) matrix: Matrix,
-    /// How many of the known rows an encoder lets the model learn from.
-    pub rehearsal: u32,
-    /// How many it has learnt from, once the values are coded.
-    pub rehearsed: OnceLock<u32>,
     /// Counts the rows as they are coded.
     pub tracker: &'a Tracker,
 }
@@ -59,8 +54,6 @@ impl<'a> Solved<'a> {
             records,
             patches,
             matrix,
-            rehearsal: 0,
-            rehearsed: OnceLock::new(),
             tracker: Tracker::silent(),
         })
     }

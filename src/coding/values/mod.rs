@@ -64,8 +64,6 @@ pub(crate) enum ValueCoding {
 trait ValueModel {
     /// Whether it wants a [`Guide`] in near copies that are not exact.
     const TAKES_GUIDES: bool = true;
-    /// Whether it learns from known rows. The codings of version 1 do not.
-    const REHEARSES: bool = true;
 
     /// Moves on to the next row of `plane`, whose earlier rows are all there.
     fn enter_row(&mut self, _plane: &Plane<'_>, _row: usize) {}

@@ -62,8 +62,6 @@ impl<'a> Photo<'a> {
 }
 
 impl ValueModel for Photo<'_> {
-    const REHEARSES: bool = false;
-
     #[inline(always)]
     fn code(
         &mut self,

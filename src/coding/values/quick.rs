@@ -220,8 +220,6 @@ impl Quick {
 }
 
 impl ValueModel for Quick {
-    const REHEARSES: bool = false;
-
     #[inline(always)]
     fn code(
         &mut self,

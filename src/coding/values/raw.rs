@@ -18,8 +18,6 @@ impl Raw {
 }
 
 impl ValueModel for Raw {
-    const REHEARSES: bool = false;
-
     fn code(&mut self, coder: &mut impl Coder, plane: &Plane<'_>, _: Place, actual: u64) -> u64 {
         let byte = |index: usize| {
             u64::from(coder.raw(u32::from((actual >> (8 * index)) as u8), self.bits)) << (8 * index)

@@ -7,8 +7,7 @@ use super::{Band, ValueModel};
 use crate::Result;
 use crate::coding::near::Guides;
 use crate::coding::neighbours::Place;
-use crate::entropy::{Coder, Gamma, Meter};
-use crate::raster::Plane;
+use crate::entropy::Coder;
 
 impl Band<'_> {
     /// Visits the cells in raster order.
@@ -25,11 +24,9 @@ impl Band<'_> {
             self.solved.layout.bytes_per_pixel(),
             M::TAKES_GUIDES,
         )?;
-        if self.known() > 0 {
-            (0..top).for_each(|row| guides.enter(row as u32));
-            if M::REHEARSES {
-                self.rehearse(model, coder, &pixels.plane());
-            }
+        for row in 0..self.known() {
+            guides.enter(row as u32);
+            model.enter_row(&pixels.plane(), row);
         }
         let mut runs = self.solved.components.runs_from(top as u32);
         let first = records.partition_point(|record| (record.at.row as usize) < top);
@@ -55,19 +52,6 @@ impl Band<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Lets a fresh model learn from the last of the known rows. The stream says how many.
-    fn rehearse(&self, model: &mut impl ValueModel, coder: &mut impl Coder, plane: &Plane<'_>) {
-        let rows = Gamma::new().code(coder, self.solved.rehearsal).min(self.known() as u32);
-        self.solved.rehearsed.get_or_init(|| rows);
-        let mut meter = Meter::<true>::default();
-        for row in 0..self.known() {
-            model.enter_row(plane, row);
-            if row + rows as usize >= self.known() {
-                model.code_span(&mut meter, &mut { *plane }, row * plane.cols, 0..plane.cols);
-            }
-        }
     }
 }
 

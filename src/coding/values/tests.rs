@@ -15,7 +15,6 @@ struct Case {
     equations: Equations,
     patches: Vec<Patch>,
     description: Description,
-    rehearsal: u32,
 }
 
 impl Case {
@@ -36,7 +35,6 @@ impl Case {
             equations: Equations::none(Matrix { size: Size { rows: layout.rows(), cols }, known }),
             patches: Vec::new(),
             description: Description { channels: vec![channel; 4], ..Description::default() },
-            rehearsal: 0,
             layout,
         }
     }
@@ -62,10 +60,7 @@ impl Case {
     }
 
     fn solved(&self) -> Solved<'_> {
-        let mut solved =
-            Solved::new(&self.layout, &self.equations, &self.patches, Solver::Auto).unwrap();
-        solved.rehearsal = self.rehearsal;
-        solved
+        Solved::new(&self.layout, &self.equations, &self.patches, Solver::Auto).unwrap()
     }
 
     fn plane(&self) -> Plane<'_> {
@@ -142,14 +137,14 @@ fn smooth_refuses_wide_samples_few_rows_and_near_copies() {
 }
 
 #[test]
-fn drawn_takes_every_shape_range_record_and_rehearsal() {
+fn drawn_takes_every_shape_range_and_record() {
     for color in COLORS {
         let layout = |cols, rows| Layout::new(cols, rows, color, 8);
         for (cols, rows, range) in [(1, 1, 256), (1, 9, 17), (9, 1, 3), (2, 9, 1), (70, 26, 256)] {
             Case::new(layout(cols, rows), 0, range).check(ValueCoding::Drawn);
         }
-        for (known, rehearsal) in [(0, 0), (1, 0), (3, 2), (3, 9)] {
-            Case { rehearsal, ..with_records(layout(30, 45), known) }.check(ValueCoding::Drawn);
+        for known in [0, 1, 3] {
+            with_records(layout(30, 45), known).check(ValueCoding::Drawn);
         }
     }
 }
@@ -159,13 +154,6 @@ fn drawn_refuses_wide_samples() {
     let case = Case::new(Layout::new(8, 8, ColorType::Gray, 16), 0, 256);
     let error = case.decode(ValueCoding::Drawn, &[0; 40]).unwrap_err();
     assert!(error.to_string().contains("16-bit"));
-}
-
-#[test]
-fn a_rehearsal_makes_the_first_rows_cheaper() {
-    let case = || Case::new(Layout::new(100, 44, ColorType::Rgb, 8), 40, 256);
-    let rehearsed = Case { rehearsal: 40, ..case() }.check(ValueCoding::Drawn);
-    assert!(rehearsed < case().check(ValueCoding::Drawn) * 9 / 10);
 }
 
 /// Two squares of noise in 16 colours, of which the right one is an exact near copy.
@@ -213,7 +201,7 @@ fn inked(mut case: Case, care: Care) -> Case {
 }
 
 #[test]
-fn ink_takes_every_shape_record_patch_and_rehearsal_with_any_care() {
+fn ink_takes_every_shape_record_and_patch_with_any_care() {
     for care in [Care::Counted, Care::Voted, Care::Mixed] {
         for (cols, rows) in [(1, 1), (1, 40), (40, 1), (70, 26)] {
             let layout = Layout::new(cols, rows, ColorType::Rgba, 16);
@@ -221,7 +209,7 @@ fn ink_takes_every_shape_record_patch_and_rehearsal_with_any_care() {
         }
         for known in [0, 3] {
             let layout = Layout::new(30, 45, ColorType::Gray, 8);
-            let mut case = inked(Case { rehearsal: 2, ..with_records(layout, known) }, care);
+            let mut case = inked(with_records(layout, known), care);
             case.check(ValueCoding::Ink);
             case.add_near_copy(Likeness::default());
             case.check(ValueCoding::Ink);
@@ -301,7 +289,7 @@ fn deep_takes_every_depth_shape_range_record_and_near_copy() {
 }
 
 #[test]
-fn deep_survives_the_widest_swings_and_rehearses_pixels_outside_its_alphabet() {
+fn deep_survives_the_widest_swings_and_known_pixels_outside_its_alphabet() {
     let mut random = fastrand::Rng::with_seed(2);
     let mut wild = Case::new(Layout::new(40, 40, ColorType::Rgba, 16), 0, 256);
     for sample in wild.bytes.chunks_mut(2) {
@@ -309,8 +297,7 @@ fn deep_survives_the_widest_swings_and_rehearses_pixels_outside_its_alphabet() {
     }
     wild.check(ValueCoding::Deep);
 
-    let strangers = Case::new(Layout::new(20, 12, ColorType::Rgb, 8), 6, 5);
-    Case { rehearsal: 4, ..strangers }.check(ValueCoding::Deep);
+    Case::new(Layout::new(20, 12, ColorType::Rgb, 8), 6, 5).check(ValueCoding::Deep);
 }
 
 #[test]

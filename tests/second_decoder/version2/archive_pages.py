@@ -1,8 +1,6 @@
 """archive.md: the section "The image of a page"."""
 
 import zlib
-from collections import Counter
-from collections.abc import Callable
 from typing import NamedTuple
 
 from image import Animation, Colour, Image, Rgba
@@ -53,12 +51,12 @@ def read_page(page: Page, store: Store) -> Image:
     if page.entries:
         fields = Reader(page.palette, short_rule=Rule.PALETTE)
         mode = fields.byte()
-        require(mode <= (8 if indexed else 1), Rule.PALETTE, "an impossible mode of a palette")
+        require(mode <= (2 if indexed else 1), Rule.PALETTE, "an impossible mode of a palette")
         if mode < 2:
             image.palette = [read_entry(fields) for _ in range(page.entries)]
             indices = {entry: i for i, entry in reversed(list(enumerate(image.palette)))}
         else:
-            image.palette, indices = read_skips(fields, page.entries, sort_colours(words, mode))
+            image.palette, indices = read_skips(fields, page.entries, colours(words))
         require(fields.left == 0, Rule.PALETTE, "a palette has unused bytes")
         if indexed:
             words = frames(GREY) if mode == 1 else look_up(words, indices)
@@ -110,24 +108,9 @@ def read_entry(fields: Reader) -> Rgba:
     return split_entry(fields.four_bytes())
 
 
-def sort_colours(words: Picture, mode: int) -> list[Rgba]:
-    """The distinct colours of 8-bit RGBA, in the order of a mode from 2 to 8."""
-    counts = Counter(split_entry(word) for row in words for word in row)
-
-    def light(colour: Rgba) -> int:
-        return 299 * colour[0] + 587 * colour[1] + 114 * colour[2]
-
-    leads: dict[int, Callable[[Rgba], tuple[int, ...]]] = {
-        3: lambda colour: (),
-        4: lambda colour: (),
-        5: lambda colour: (colour[3],),
-        6: lambda colour: (colour[3], light(colour)),
-        7: lambda colour: (light(colour),),
-        8: lambda colour: (-counts[colour],),
-    }
-    if mode == 2:
-        return list(counts)
-    return sorted(counts, key=lambda colour: (leads[mode](colour), colour), reverse=mode in (4, 7))
+def colours(words: Picture) -> list[Rgba]:
+    """The distinct colours of 8-bit RGBA, in the order of first appearance."""
+    return list(dict.fromkeys(split_entry(word) for row in words for word in row))
 
 
 def read_skips(fields: Reader, count: int, ring: list[Rgba]) -> tuple[list[Rgba], dict[Rgba, int]]:

@@ -4,8 +4,7 @@ from collections.abc import Container, Sequence
 from itertools import accumulate
 
 from notation import clamp, digits, mask
-
-from .band import Source
+from range_decoder import RangeDecoder
 
 
 class Slate:
@@ -18,10 +17,6 @@ class Slate:
     def backers(self, i: int) -> int:
         """The proposals that agree with one, as bits."""
         return mask(self.prints, self.prints[i])
-
-    def place(self, word: int) -> int:
-        """The symbol for this word."""
-        return self.words.index(word) if word in self.words else 7
 
 
 class Ballots:
@@ -36,14 +31,18 @@ class Ballots:
         self.boost = boost
         self.corrections = 0
 
-    def pick(self, source: Source, slate: Slate, keys: Sequence[int], wrong: int | None) -> int:
+    def pick(
+        self, source: RangeDecoder, slate: Slate, keys: Sequence[int], wrong: int | None
+    ) -> int:
         """The place of the first right proposal, or 7. `wrong` is a place that is known not to be."""
         prints = slate.prints
         refused = [] if wrong is None else [prints[wrong]]
         barred = [s for s in range(7) if prints[s] in prints[:s] + refused]
         return self.read(source, 8, [8 * (key >> 51) for key in keys], barred)
 
-    def read(self, source: Source, n: int, seats: Sequence[int], barred: Container[int]) -> int:
+    def read(
+        self, source: RangeDecoder, n: int, seats: Sequence[int], barred: Container[int]
+    ) -> int:
         """Reads one of `n` symbols and learns it."""
         places = [(int(j >= self.common), seat % self.size) for j, seat in enumerate(seats)]
         sums = [0] * n

@@ -1,12 +1,10 @@
 """What a value model is given, and how it is driven: values.md and known-rows.md."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from blocks import Gamma
 from grid import Grid
 from image import Image
 from range_decoder import RangeDecoder
@@ -53,59 +51,26 @@ class Band:
         return sum(self.grid.width - sum(each.width for each in row.tied) for row in self.coded)
 
 
-class Answer(NamedTuple):
-    """Stands in for the range decoder in a rehearsal."""
-
-    value: int
-
-    def bit(self, p: int) -> int:
-        """The known bit, whatever its chance."""
-        return self.value
-
-    def symbol(self, starts: Sequence[int]) -> int:
-        """The known symbol, whatever its chance."""
-        return self.value
-
-
-Source = RangeDecoder | Answer
-
-
 class RowModel(ABC):
     """A model that reads the free cells of a band in raster order."""
-
-    rehearses = False
 
     def __init__(self, band: Band) -> None:
         self.band = band
         self.grid = band.grid
         self.guides = Guides(band.grid, band.patches, band.image.shape.pixel_bytes)
-        self.rehearsed: list[int] = []  # The words of the row, during a rehearsal.
+        self.decoder = band.decoder
 
     def fill(self) -> None:
         """Appends the band's cells to its grid. The model's head must have been read."""
         band = self.band
-        rehearsals = Gamma().read(band.decoder) if self.rehearses and band.known else 0
         for number, row in enumerate(band.rows):
             self.begin_row(row)
             if number >= len(band.known):
                 self._read_row(row)
-            elif number >= len(band.known) - rehearsals:
-                self.rehearsed = band.known[number]
-                self.read_span(self.grid.width)
-                self.rehearsed = []
             else:
                 self.grid.items += band.known[number]
             self.end_row()
             band.decoder.check_overrun()
-
-    @property
-    def actual(self) -> int:
-        """The word of the next cell in a rehearsal. Otherwise it means nothing."""
-        return self.rehearsed[self.grid.col] if self.rehearsed else 0
-
-    def source(self, answer: int) -> Source:
-        """The range decoder, or in a rehearsal what gives this answer."""
-        return Answer(int(answer)) if self.rehearsed else self.band.decoder
 
     def begin_row(self, row: Row) -> None:
         """Hears of a row before any of its cells."""
@@ -120,8 +85,7 @@ class RowModel(ABC):
     def read_span(self, length: int) -> None:
         """Appends so many free cells that have no owner."""
         for _ in range(length):
-            pixel = self.pixel(None)
-            self.grid.items.append(self.actual if self.rehearsed else pixel)
+            self.grid.items.append(self.pixel(None))
 
     @abstractmethod
     def pixel(self, guide: Guide | None) -> int:

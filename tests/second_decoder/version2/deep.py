@@ -37,13 +37,11 @@ class Proposal(NamedTuple):
 class Deep(RowModel):
     """Guesses a pixel from up to 13 sources, and else spells it."""
 
-    rehearses = True
-
     def __init__(self, band: Band) -> None:
         super().__init__(band)
         alphabet = read_alphabet(band.decoder, band.image)
         split = cache(alphabet.split)
-        bits = digits(band.count + len(band.known) * self.grid.width // 4)
+        bits = digits(band.count)
         self.parts = len(alphabet.ranges)
         self.plus = partial(add, sign=1, sample_bytes=band.image.shape.sample_bytes)
         self.minus = partial(self.plus, sign=-1)
@@ -79,7 +77,7 @@ class Deep(RowModel):
         wrong = []
         if flat or self.streak >= 256:
             end = self.ends[flat, bool(guide) or like_west == 2**48 - 1]
-            if not end.read(self.source(self.actual != slope)):
+            if not end.read(self.decoder):
                 return slope
             wrong.append(slope)
 
@@ -172,7 +170,7 @@ class Deep(RowModel):
             (min(len(pro), 7), kinship),
             (min(busy // 2, 7), off // 2),
         )
-        return self.judge.read(self.source(self.actual == word), group, keys, direct, choices)
+        return self.judge.read(self.decoder, group, keys, direct, choices)
 
     def _learn(self, scene: Scene, sources: dict[int, Proposal], pixel: int) -> None:
         for source, (word, kind) in sources.items():

@@ -106,7 +106,6 @@ class Speller:
         size, is_last = self.alphabet.ranges[k], k == len(self.alphabet.ranges) - 1
         rivals = [self.split(word)[k] for word in scene.wrong if self._fits(word)]
         contexts = self._contexts(k, scene.near)
-        actual = self.split(self.model.actual)[k]
         low, high, node = 0, size, 16
         for step in reversed(range(digits(size - 1))):
             if node >= 16:
@@ -121,7 +120,7 @@ class Speller:
             else:
                 keys = [line ^ (node << (64 - self.panel.bits)) for line in lines]
                 halves = Halves(k, step, low, high, lower, upper)
-                up = self._half(self.model.source(actual >= middle), halves, keys, guess)
+                up = self._half(self.model.decoder, halves, keys, guess)
             low, high = (middle, high) if up else (low, middle)
             node = 2 * node + up
         return low

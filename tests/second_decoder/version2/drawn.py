@@ -56,8 +56,6 @@ def named(name: int, context: int) -> int:
 class Drawn(RowModel):
     """Picks among seven proposals, and else spells."""
 
-    rehearses = True
-
     def __init__(self, band: Band) -> None:
         super().__init__(band)
         self.speller = Speller(self)
@@ -78,7 +76,7 @@ class Drawn(RowModel):
 
     def pixel(self, guide: Guide | None) -> int:
         """Reads the next word."""
-        near, col, actual = self.grid.near(), self.grid.col, self.actual
+        near, col = self.grid.near(), self.grid.col
         w, n, nw, ne, ww = near[:5]
         left, above = self.columns[col - 1], self.columns[col]
         distance, score, _ = left if left.score > above.score else above
@@ -94,7 +92,7 @@ class Drawn(RowModel):
         agreement = medium.record, lead == medium.pixel, shape == 4095, shape & 15 == 15
         counter = self.likely[agreement, guided, score >= 32, left.marks == 3, above.marks == 3]
         obvious = counter.p >= 61440
-        if obvious and counter.read(self.source(actual == medium.pixel)):
+        if obvious and counter.read(self.decoder):
             self._remember(medium, 7, medium.pixel)
             self.columns[col] = column_after(medium.pixel)
             return medium.pixel
@@ -103,7 +101,7 @@ class Drawn(RowModel):
         steps = pair(add(n, nw, -1), add(w, nw, -1)), pair(add(ne, n, -1), add(w, ww, -1))
         slope = self.slopes[hash_of(*steps)]
         sloped = add(plane, slope.confirmed)
-        if not obvious and self.streak >= 12 and self.sloping.read(self.source(actual == sloped)):
+        if not obvious and self.streak >= 12 and self.sloping.read(self.decoder):
             return sloped
 
         large = self._recall(fold(medium.key, self._far(near)), ww)
@@ -115,8 +113,7 @@ class Drawn(RowModel):
             named(1, digits(score) + 8 * guided + 16 * marks + 256 * (slate.backers(2) & 3)),
             *self._neighbour_keys(near),
         ]
-        source = self.source(slate.place(actual))
-        symbol = self.proposer.pick(source, slate, keys, 4 if obvious else None)
+        symbol = self.proposer.pick(self.decoder, slate, keys, 4 if obvious else None)
         pixel = slate.words[symbol] if symbol < 7 else self.speller.spell(near, guide, slate)
 
         if not obvious:

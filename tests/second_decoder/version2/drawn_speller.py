@@ -109,21 +109,20 @@ class Speller:
         return 2 * self.errors[col - 1][k] + self.errors[col][k] + self.errors[col + 1][k]
 
     def _part(self, k: int, expectation: Expectation, refused: Container[int] = ()) -> int:
-        last, actual = self.last[k], self._split(self.model.actual)[k]
+        last = self.last[k]
 
-        def read(step: int, first: int, answer: int, barred: Container[int]) -> int:
+        def read(step: int, first: int, barred: Container[int]) -> int:
             seats = expectation.seats(step, first)
-            return self.spellers[k > 0].read(self.model.source(answer), 16, seats, barred)
+            return self.spellers[k > 0].read(self.model.decoder, 16, seats, barred)
 
         if last >= 16 and expectation.close:
             start = min(max(expectation.curves[0][0] - 7, 0), last - 14)
-            answer = actual - start if 0 <= actual - start < 15 else 15
-            symbol = read(WINDOW, start, answer, [s for s in range(15) if start + s in refused])
+            symbol = read(WINDOW, start, [s for s in range(15) if start + s in refused])
             if symbol < 15:
                 return start + symbol
-        first = 16 * read(HIGH, 256, actual // 16, range(last // 16 + 1, 16)) if last >= 16 else 0
+        first = 16 * read(HIGH, 256, range(last // 16 + 1, 16)) if last >= 16 else 0
         barred = [s for s in range(16) if first + s > last or first + s in refused]
-        return min(first + read(LOW, first, actual % 16, barred), last)
+        return min(first + read(LOW, first, barred), last)
 
     def _first_part(self, words: list[int], slate: Slate) -> int:
         w, n, nw, ne, ww, nn, nww = (parts[0] for parts in self.near)
@@ -179,7 +178,7 @@ class Speller:
             known, west == mixed, west == recent[0], unfit == 0, west in (w, n)
         ]
         obvious = counter.p >= 49152
-        if obvious and counter.read(self.model.source(self.model.actual == west)):
+        if obvious and counter.read(self.model.decoder):
             pixel = west
         else:
             slate = Slate(mixed, west, north, *recent)
@@ -188,8 +187,7 @@ class Speller:
                 hash_of(known + 4 * slate.backers(0) + 512 * ((slate.backers(1) >> 2) & 3) + 2048),
                 hash_of(doubt(unfit) + level_with + 64 * (mixed in (w, n))),
             )
-            source = self.model.source(slate.place(self.model.actual))
-            symbol = self.completer.pick(source, slate, keys, 1 if obvious else None)
+            symbol = self.completer.pick(self.model.decoder, slate, keys, 1 if obvious else None)
             if not obvious:
                 counter.learn(symbol < 7 and slate.words[symbol] == west)
             pixel = slate.words[symbol] if symbol < 7 else self._later_parts(blend)

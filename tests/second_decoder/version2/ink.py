@@ -90,8 +90,6 @@ class PictureRow:
 class Ink(RowModel):
     """Reads two colours as runs and single cells."""
 
-    rehearses = True
-
     def __init__(self, band: Band) -> None:
         super().__init__(band)
         self.care = band.decoder.raw(2)
@@ -158,8 +156,7 @@ class Ink(RowModel):
                 inks = [colour] * self._run(col, calm, colour)
                 inks += [1 - colour] * (col + len(inks) < calm)
             self.inks += map(bool, inks)
-            words = self.rehearsed[col : col + len(inks)]
-            self.grid.items += words or [self.words[each] for each in inks]
+            self.grid.items += [self.words[each] for each in inks]
             col += len(inks)
 
     def _blank(self) -> list[int]:
@@ -198,15 +195,13 @@ class Ink(RowModel):
 
     def _run(self, col: int, calm: int, colour: int) -> int:
         most = calm - col
-        others = [(word == self.words[1]) != colour for word in self.rehearsed[col:calm]]
-        true = others.index(True) if any(others) else most
         counter = self.lasts[colour, self.here[MARGIN + calm - 1] != 0, digits(most)]
-        if counter.read(self.source(true == most)):
+        if counter.read(self.decoder):
             return most
         low, high = 0, most
         while high - low > 1:
             middle = (low + high) // 2
-            if self.halves[high == most, digits(high - low)].read(self.source(true >= middle)):
+            if self.halves[high == most, digits(high - low)].read(self.decoder):
                 low = middle
             else:
                 high = middle
@@ -229,7 +224,7 @@ class Ink(RowModel):
 
     def _cell(self, col: int, cells: int) -> int:
         levels = self._levels(col, cells)
-        source = self.source(self.actual == self.words[1])
+        source = self.decoder
         if self.care == 0:
             return self.counters[fold(fold(0, cells & C13), levels & top(0, 0, 2))].read(source)
         contexts = CONTEXTS[:5] if self.care == 1 else CONTEXTS

@@ -70,8 +70,7 @@ pub(super) struct Deep<'a> {
 impl<'a> Deep<'a> {
     pub fn new(alphabet: &'a Alphabet, band: &Band<'_>) -> Result<Self> {
         let (cols, samples) = (band.cols(), Samples::of(band.solved.layout));
-        // Known rows may be rehearsed, and then fill the tables too.
-        let bits = digits((band.extent().count + band.known() * cols / 4) as u32);
+        let bits = digits(band.extent().count as u32);
         // Larger tables would gain a few bytes in a thousand, and miss the cache.
         let spelling_bits = (bits + digits(alphabet.len() as u32) + 4).clamp(14, 22);
         Ok(Self {

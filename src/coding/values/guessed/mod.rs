@@ -93,8 +93,6 @@ impl<'a> GuessedModel<'a> {
 }
 
 impl ValueModel for GuessedModel<'_> {
-    const REHEARSES: bool = false;
-
     fn follow(&mut self, col: usize, len: usize, distance: u32) {
         self.guesser.follow(col, len, distance);
     }
