@@ -95,7 +95,7 @@ def test_the_types_check_a_program(project):
 def test_the_download_has_not_grown_and_uses_simd():
     dist = installed() / "node_modules/sscodec/dist"
     files = [(dist / name).read_bytes() for name in ("sscodec.wasm", "index.js", "img.js")]
-    assert sum(len(gzip.compress(file)) for file in files) < 335_000
+    assert sum(len(gzip.compress(file)) for file in files) < 280_000
     # `v128.store` with its alignment. Other instructions seldom have these bytes.
     assert files[0].count(b"\xfd\x0b\x03") > 100
 

@@ -13,7 +13,17 @@ const RUSTUP = { rustc: "rustc", cargo: "cargo" };
 const DEBIAN = { rustc: "/usr/bin/rustc", cargo: "/usr/bin/cargo" };
 const DOWNLOAD_MILLISECONDS = 60_000;
 
-const FLAGS = ["-Ctarget-feature=+simd128", "-Cllvm-args=-inline-threshold=75"];
+// These keep LLVM from copying loops, which makes the module larger and no faster.
+const FEW_COPIES = [
+  "-inline-threshold=75",
+  "-unroll-runtime=false",
+  "-unroll-allow-partial=false",
+  "-unroll-full-max-count=16",
+  "-unswitch-threshold=0",
+  "-enable-epilogue-vectorization=false",
+  "-force-vector-interleave=1",
+];
+const FLAGS = ["-Ctarget-feature=+simd128", ...FEW_COPIES.map((flag) => `-Cllvm-args=${flag}`)];
 const WITH_SOURCE = {
   options: ["-Zbuild-std=std,panic_abort", "-Zbuild-std-features=optimize_for_size"],
   flags: ["-Zunstable-options", "-Cpanic=immediate-abort"],
