@@ -10,7 +10,7 @@ use sscodec::Error;
 use sscodec_fuzz::archives::mend_last_word;
 use sscodec_fuzz::forge::{Forged, header};
 use sscodec_fuzz::{
-    FEW_PIXELS, MANY_PIXELS, check_other_readers, decode_twice, decode_within_budget, one_in,
+    FEW_PIXELS, MANY_PIXELS, check_other_readers, decode_twice, decode_within_budget, once_in,
 };
 
 /// The valid files in a folder of the corpus that have at most so many pixels.
@@ -24,13 +24,16 @@ fn files(folder: &str, max_pixels: u64) -> Vec<Forged> {
 }
 
 /// Every coding, pixel format and chunk, near copies and recordings among them.
+static TINY: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", TINY_PIXELS));
 static SMALL: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", SMALL_PIXELS));
 static LARGER: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", FEW_PIXELS));
 /// Rows and columns of a million cells, full of records, tiles or bands.
 static THIN: LazyLock<Vec<Forged>> = LazyLock::new(|| files("seeds/thin", MANY_PIXELS));
 
-/// Most inputs have this few pixels, and are decoded once.
+/// Most inputs are tiny and some are small. Both are decoded once.
+const TINY_PIXELS: u64 = 1 << 9;
 const SMALL_PIXELS: u64 = 1 << 12;
+const SMALL_ONE_IN: u32 = 13;
 /// One input in so many may be larger and goes through every reader, or starts from a thin file.
 const THOROUGH_ONE_IN: u32 = 127;
 const THIN_ONE_IN: u32 = 2048;
@@ -153,11 +156,13 @@ fn check_thoroughly(mut file: Forged) {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Ok(input) = Input::arbitrary_take_rest(Unstructured::new(data)) else { return };
-    if one_in(THIN_ONE_IN, data) {
+    if once_in(THIN_ONE_IN, data) {
         _ = decode_within_budget(&edited(input, &THIN).join(), MANY_PIXELS);
-    } else if one_in(THOROUGH_ONE_IN, data) {
+    } else if once_in(THOROUGH_ONE_IN, data) {
         check_thoroughly(edited(input, &LARGER));
-    } else {
+    } else if once_in(SMALL_ONE_IN, data) {
         _ = decode_within_budget(&edited(input, &SMALL).join(), SMALL_PIXELS);
+    } else {
+        _ = decode_within_budget(&edited(input, &TINY).join(), TINY_PIXELS);
     }
 });

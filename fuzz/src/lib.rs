@@ -10,7 +10,9 @@ pub mod systems;
 
 pub use images::{Case, Film};
 
+use std::collections::BTreeSet;
 use std::io::Cursor;
+use std::sync::Mutex;
 
 use sscodec::{DecodeOptions, Error, FrameDecoder, Image, Solver};
 
@@ -48,6 +50,12 @@ pub fn within_budget<R>(units: u64, work: impl FnOnce() -> R) -> R {
 /// an input are quick again, or the slow ones would take all the time.
 pub fn one_in(count: u32, bytes: &[u8]) -> bool {
     crc32fast::hash(bytes).is_multiple_of(count)
+}
+
+/// As [`one_in`], but only the first time: a fuzzer comes back to a short input again and again.
+pub fn once_in(count: u32, bytes: &[u8]) -> bool {
+    static SEEN: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
+    one_in(count, bytes) && SEEN.lock().unwrap().insert(crc32fast::hash(bytes))
 }
 
 /// Decodes within the budget. A modelled file has fewer equations than pixels, and a plain one fewer
