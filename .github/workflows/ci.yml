@@ -25,7 +25,18 @@ jobs:
           path: fuzz/artifacts
           if-no-files-found: ignore
 
-  # The job above runs the tests on Linux.
+  api:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
+      - run: cargo install cargo-semver-checks --locked --debug
+      - run: .ci/released
+
+  # The first job runs the tests on Linux.
   test:
     strategy:
       fail-fast: false
