@@ -242,12 +242,8 @@ pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
     let (width, height, channels) = (stored.width, stored.height, stored.color.channels());
     let mut maxval = stored.max_sample();
     if format == Format::Pbm || (format == Format::Pnm && maxval == 1) {
-        let black = values(&samples, sample_size(maxval)).map(|value| match value {
-            0 => Ok(1),
-            _ if value == maxval => Ok(0),
-            _ => Err(format.would_lose("the shades of grey")),
-        });
-        let black = black.collect::<Result<Vec<u8>>>()?;
+        let black =
+            black(&samples, maxval).ok_or_else(|| format.would_lose("the shades of grey"))?;
         write!(out, "P4\n{width} {height}\n")?;
         return Ok(out.write_all(&pixels::pack(&black, width as usize, 1)?)?);
     }
@@ -265,4 +261,32 @@ pub fn write(out: &mut dyn Write, export: &mut Export) -> Result<()> {
         write!(out, "P{}\n{width} {height}\n{maxval}\n", if channels == 1 { 5 } else { 6 })?;
     }
     Ok(out.write_all(&samples)?)
+}
+
+/// 1 for each black sample and 0 for each white one, if there are no others.
+fn black(samples: &[u8], maxval: u16) -> Option<Vec<u8>> {
+    let (wide, white) = (sample_size(maxval) == 2, maxval as u8);
+    // Without an early exit, this is vector code.
+    let grey = samples.iter().fold(false, |grey, &byte| grey | (byte != 0) & (byte != white));
+    if grey || wide && samples.chunks(2).any(|pair| pair[0] != pair[1]) {
+        return None;
+    }
+    let is_black = |&byte: &u8| u8::from(byte == 0);
+    Some(match wide {
+        true => samples.iter().step_by(2).map(is_black).collect(),
+        false => samples.iter().map(is_black).collect(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::black;
+
+    #[test]
+    fn only_black_and_white_become_bits_at_any_depth() {
+        assert_eq!(black(&[3, 0, 3], 3), Some(vec![0, 1, 0]));
+        assert_eq!(black(&[0, 0, 255, 255], 65535), Some(vec![1, 0]));
+        assert_eq!(black(&[0, 2], 3), None);
+        assert_eq!(black(&[0, 255], 65535), None);
+    }
 }

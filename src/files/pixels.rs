@@ -103,18 +103,34 @@ pub(crate) fn convert<'a>(
     let mut converted = Vec::new();
     let bytes_per_pixel = to.channels() * usize::from(depth.div_ceil(8));
     reserve(&mut converted, samples.len() / layout.bytes_per_pixel() * bytes_per_pixel)?;
-    if layout.color == ColorType::Indexed && matches!((to.channels(), depth), (3 | 4, 8)) {
-        // Frame after frame of a recording comes this way, so the palette is looked up directly.
-        let entry = |&index: &u8| layout.palette[usize::from(index)];
-        match to {
-            ColorType::Rgba => converted.extend(samples.iter().flat_map(entry)),
-            _ => converted.extend(samples.iter().map(entry).flat_map(|[r, g, b, _]| [r, g, b])),
-        }
-    } else {
-        colors(layout, samples).for_each(|color| push(&mut converted, color, to, depth));
+    match (layout.bytes_per_pixel(), bytes_per_pixel) {
+        (1, 1) => look_up::<1>(layout, samples, to, depth, &mut converted),
+        (1, 3) => look_up::<3>(layout, samples, to, depth, &mut converted),
+        (1, 4) => look_up::<4>(layout, samples, to, depth, &mut converted),
+        _ => colors(layout, samples).for_each(|color| push(&mut converted, color, to, depth)),
     }
     Ok(converted.into())
 }
+
+/// Converts pixels of one byte to ones of `SIZE` bytes. Each value is worked out only once.
+fn look_up<const SIZE: usize>(
+    layout: &Layout,
+    samples: &[u8],
+    to: ColorType,
+    depth: u8,
+    converted: &mut Vec<u8>,
+) {
+    let values = Vec::from_iter((0..=layout.max_sample()).map(|value| value as u8));
+    let mut table = Vec::new();
+    colors(layout, &values).for_each(|color| push(&mut table, color, to, depth));
+    table.resize(256 * SIZE, 0);
+    let table: &[[u8; SIZE]] = &table.as_chunks().0[..256];
+    converted.extend(samples.iter().flat_map(|&value| table[usize::from(value)]));
+}
+
+/// Its product with eight bytes of 0 or 1, the first lowest, has their bits in the highest byte, the
+/// first highest. Its product with such a byte has each of the bits on top of a byte again.
+const BITS_AND_BYTES: u64 = 0x8040_2010_0804_0201;
 
 /// Packs rows of one-byte samples at `depth` bits, high bits first, each row to whole bytes.
 pub(super) fn pack(samples: &[u8], row: usize, depth: u8) -> Result<Cow<'_, [u8]>> {
@@ -124,7 +140,14 @@ pub(super) fn pack(samples: &[u8], row: usize, depth: u8) -> Result<Cow<'_, [u8]
     let per_byte = usize::from(8 / depth);
     let mut packed = Vec::new();
     reserve(&mut packed, samples.len() / row * row.div_ceil(per_byte))?;
-    for row in samples.chunks(row) {
+    for mut row in samples.chunks(row) {
+        if depth == 1 {
+            let eights;
+            (eights, row) = row.as_chunks();
+            let gather =
+                |&eight| (u64::from_le_bytes(eight).wrapping_mul(BITS_AND_BYTES) >> 56) as u8;
+            packed.extend(eights.iter().map(gather));
+        }
         packed.extend(row.chunks(per_byte).map(|group| {
             group.iter().zip(1..).fold(0, |byte, (sample, nth)| byte | sample << (8 - nth * depth))
         }));
@@ -139,11 +162,17 @@ pub(super) fn unpack(samples: &mut [u8], row: usize, depth: u8) {
     }
     let depth = usize::from(depth);
     let stride = (row * depth).div_ceil(8);
+    let eights = if depth == 1 { row / 8 } else { 0 };
     // Backwards, so that no packed byte is overwritten before it is read.
     for y in (0..samples.len() / row).rev() {
-        for x in (0..row).rev() {
+        for x in (8 * eights..row).rev() {
             let byte = samples[y * stride + x * depth / 8];
             samples[y * row + x] = byte << (x * depth % 8) >> (8 - depth);
+        }
+        for at in (0..eights).rev() {
+            let tops = u64::from(samples[y * stride + at]).wrapping_mul(BITS_AND_BYTES);
+            let eight = tops >> 7 & 0x0101_0101_0101_0101;
+            samples[y * row + 8 * at..][..8].copy_from_slice(&eight.to_le_bytes());
         }
     }
 }
@@ -152,5 +181,24 @@ pub(super) fn unpack(samples: &mut [u8], row: usize, depth: u8) {
 pub(crate) fn swap_native(samples: &mut [u8]) {
     for pair in samples.as_chunks_mut().0 {
         *pair = u16::from_ne_bytes(*pair).to_be_bytes();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_of_any_length_are_packed_high_bits_first_and_unpacked() {
+        let ten = [1, 0, 1, 1, 0, 0, 0, 0, 0, 1];
+        assert_eq!(*pack(&ten, 10, 1).unwrap(), [0b1011_0000, 0b0100_0000]);
+        let mut random = fastrand::Rng::with_seed(1);
+        for (depth, row) in [1, 2, 4].into_iter().flat_map(|it| (1..40).map(move |row| (it, row))) {
+            let samples = Vec::from_iter((0..50 * row).map(|_| random.u8(..1 << depth)));
+            let mut copy = pack(&samples, row, depth).unwrap().into_owned();
+            copy.resize(samples.len(), 0xFF);
+            unpack(&mut copy, row, depth);
+            assert_eq!(copy, samples);
+        }
     }
 }
