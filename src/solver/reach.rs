@@ -143,3 +143,22 @@ fn image_of(cell: Cell, &Equation { first, second, side }: &Equation) -> Option<
 fn push<T>(vec: &mut Vec<T>, item: T) -> Option<()> {
     vec.try_reserve(1).ok().map(|()| vec.push(item))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::system::System;
+
+    #[test]
+    fn an_equation_leads_either_way() {
+        let cell = |col| Cell { row: 0, col };
+        for assigned in [0, 1] {
+            let mut system = System::new(1, 4).unwrap();
+            system.push(Equation { first: cell(0), second: cell(1), side: 1 }).unwrap();
+            let mut representation = Representation::new(system);
+            representation.assign(Assignment { cell: cell(assigned), value: 7 }).unwrap();
+            let fault = fault_within(&representation, 100);
+            assert!(matches!(fault, Some(SystemError::Undetermined(missed)) if missed == cell(2)));
+        }
+    }
+}
