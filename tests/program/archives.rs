@@ -257,3 +257,33 @@ fn lists_differ_in_the_changed_images_alone() {
     let changed = before.lines().zip(after.lines()).filter(|(old, new)| old != new);
     assert!(matches!(Vec::from_iter(changed)[..], [(_, line)] if line.ends_with(" sub/two.png")));
 }
+
+#[test]
+fn an_archive_never_takes_the_place_of_an_input_or_an_image() {
+    let folder = archived();
+    folder.run("archive -f in -o in/notes.txt").exits(1).says("is among the inputs");
+    assert_eq!(folder.get("in/notes.txt"), "words ".repeat(99).as_bytes());
+    folder.run("archive -f -o in/one.png in/sub").exits(2).says("names a PNG file");
+    assert_eq!(folder.image("in/one.png"), tiles(1));
+    folder.put("more/notes.txt", "others");
+    folder.run("archive in more -o b.ssar").exits(1).says("both get this name");
+    folder.run("add in a.ssar").exits(1).says("the archive comes first");
+}
+
+#[test]
+fn extract_tells_when_a_file_is_not_what_its_extension_says() {
+    let folder = archived();
+    folder.run("extract a.ssar one.png -o one.avif").succeeds().says("so it is a .png file");
+    folder.run("extract a.ssar notes.txt -o notes.png").succeeds().says("not converted to PNG");
+}
+
+#[test]
+fn a_still_webp_has_copies() {
+    let folder = Folder::new();
+    let png = include_bytes!("../../corpus/samples/tile-map.png");
+    folder.put("map.png", png);
+    folder.run("archive map.png -o a.ssar").succeeds();
+    folder.run("extract a.ssar map.png -o map.webp").succeeds();
+    assert_eq!(folder.image("map.webp").samples(), folder.image("map.png").samples());
+    assert!(folder.get("map.webp").len() < png.len());
+}

@@ -68,6 +68,13 @@ pub fn find(paths: &[impl AsRef<Path>]) -> Result<Found> {
     found
         .files
         .dedup_by(|a, b| a.name == b.name && (a.path == b.path || a.len.or(b.len).is_none()));
+    if let Some([a, b]) = found.files.array_windows().find(|[a, b]| a.name == b.name) {
+        let (one, other) = (a.path.display(), b.path.display());
+        return names::refuse(
+            &a.name,
+            format_args!("{one} collides with {other}: both get this name"),
+        );
+    }
     let entry = |file: &FoundFile| {
         Entry::new(file.name.clone(), file.len.map_or(Kind::Folder, |_| Kind::File), None)
     };

@@ -1,4 +1,4 @@
-//! Lossless WebP for the frames of a recording: a list of colours, or a cache of them, and copies.
+//! Lossless WebP for screens and drawings: a list of colours, or a cache of them, and copies.
 //!
 //! The `image-webp` crate's encoder has none of these, and makes a screen several times larger.
 

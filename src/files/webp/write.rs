@@ -52,7 +52,7 @@ pub fn write(out: &mut dyn Write, export: &mut Export, reel: &mut dyn Reel) -> R
             let change = changes.next()?;
             out.write_all(&match layout.animation {
                 Some(_) => frame_chunk(layout, color, &change, delay)?,
-                None => predicted(layout, color, &change)?,
+                None => smallest(layout, color, &change)?.1,
             })?;
         }
         Ok(out.write_all(&after)?)
@@ -60,13 +60,13 @@ pub fn write(out: &mut dyn Write, export: &mut Export, reel: &mut dyn Reel) -> R
     write_after_trial(out, reel, |len| extended_start(flags, layout, len), body)
 }
 
-/// The `ANMF` chunk that makes a change.
-fn frame_chunk(layout: &Layout, color: ColorType, change: &Change, delay: u32) -> Result<Vec<u8>> {
-    let Area { rows, cols } = &change.area;
+/// The best way to compress a change, and its `VP8L` chunk.
+fn smallest(layout: &Layout, color: ColorType, change: &Change) -> Result<(Way, Vec<u8>)> {
+    let cols = &change.area.cols;
     let mut ways: Vec<_> =
         Filling::choices(change.can_blend(layout)).iter().map(|&f| Way::Copies(f)).collect();
     ways.extend((layout.color != ColorType::Indexed).then_some(Way::Prediction));
-    let (way, data) = change.smallest(&ways, |way, change| {
+    change.smallest(&ways, |way, change| {
         let Way::Copies(filling) = way else { return predicted(layout, color, change) };
         let rgba = pixels::convert(layout, &change.samples, ColorType::Rgba, 8)?;
         let argb =
@@ -78,7 +78,12 @@ fn frame_chunk(layout: &Layout, color: ColorType, change: &Change, delay: u32) -
         let mut chunk = Vec::new();
         push_chunk(&mut chunk, b"VP8L", &stream);
         Ok(chunk)
-    })?;
+    })
+}
+
+/// The `ANMF` chunk that makes a change.
+fn frame_chunk(layout: &Layout, color: ColorType, change: &Change, delay: u32) -> Result<Vec<u8>> {
+    let (Area { rows, cols }, (way, data)) = (&change.area, smallest(layout, color, change)?);
     let blends = matches!(way, Way::Copies(filling) if filling != Filling::Plain);
     let place = [cols.start / STEP, rows.start / STEP, cols.len() - 1, rows.len() - 1];
     let [left, top, right, bottom] = place.map(|number| number as u32);

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sscodec::Effort;
 use sscodec::archive::folders::{self, FoundFile};
-use sscodec::archive::{Storage, WriteOptions, Writer};
+use sscodec::archive::{self, Storage, WriteOptions, Writer};
 
 use super::ArchiveLimitArgs;
 use crate::args::parse_effort;
 use crate::console::{self, say};
-use crate::failure::{Blame, Result};
+use crate::failure::{Blame, Failure, Result};
+use crate::input::Input;
 
 #[derive(Args)]
 pub struct UpdateArgs {
@@ -86,10 +87,11 @@ impl UpdateArgs {
                 && own.is_some_and(|own| same_file::is_same_file(own, &file.path).unwrap_or(false))
         };
         for file in found.files.extract_if(.., is_own) {
-            self.say(format_args!(
-                "{}: note: skipped: the archive itself",
-                console::name(&file.path)
-            ));
+            let input = Input::file(file.path);
+            if !input.open()?.starts_with(&archive::MAGIC).blame(&input)? {
+                return Err(Failure::about(label, "is among the inputs, and not a .ssar archive"));
+            }
+            self.say(format_args!("{input}: note: skipped: the archive itself"));
         }
         Ok(found.files)
     }

@@ -38,7 +38,11 @@ impl Add {
     pub fn run(&self) -> Result {
         let name = &console::name(&self.archive);
         if !self.archive.is_file() {
-            return Err(Failure::about(name, "is no file; `sscodec archive` makes a new archive"));
+            let advice = match self.archive.is_dir() {
+                true => "the archive comes first, and then what to add",
+                false => "`sscodec archive` makes a new archive",
+            };
+            return Err(Failure::about(name, format_args!("is no file; {advice}")));
         }
         let file = self.lock(name).blame(name)?;
         let before = file.metadata().blame(name)?.len();

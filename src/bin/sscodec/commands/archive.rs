@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use sscodec::archive::Writer;
+use sscodec::files::Format;
 
 use crate::archives::UpdateArgs;
 use crate::batch::sizes;
-use crate::console::count;
-use crate::failure::{Blame, Result};
+use crate::console::{self, count};
+use crate::failure::{Blame, Failure, Result};
 use crate::folders::folder_of;
 use crate::input::Input;
 use crate::output::Output;
@@ -39,6 +40,13 @@ pub struct Archive {
 
 impl Archive {
     pub fn run(&self) -> Result {
+        // Such as `-o *.png`, where the archive's name was forgotten.
+        if let Some(format) = self.output.extension().and_then(Format::from_extension) {
+            let name = console::name(&self.output);
+            return Err(Failure::Usage(format!(
+                "{name} names a {format} file; end the archive's name in .ssar"
+            )));
+        }
         let output = &Output::new(&self.output, self.force);
         self.paths.iter().try_for_each(|path| output.check_binary(&Input::file(path.clone())))?;
         let files = self.update.find(&self.paths, output.path(), &output.to_string())?;

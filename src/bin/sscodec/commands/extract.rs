@@ -31,13 +31,13 @@ pub struct Extract {
     /// Names as `list` shows them, or folders among them [default: all]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
-    /// The output for a single NAME, in the format of its extension; - is standard output
+    /// The output for a single NAME; an image takes the format of its extension; - is standard output
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath, requires = "names")]
     output: Option<PathBuf>,
     /// Put the files in this folder [default: the current one]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, conflicts_with = "output")]
     out_dir: Option<PathBuf>,
-    /// Take this version of each name, as `list --all` counts them, or its last if it has fewer
+    /// Take this version, as `list --all` counts them; in a folder, names with fewer give their last
     #[arg(long = "version", value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     number: Option<u32>,
     /// Overwrite existing files
@@ -97,7 +97,7 @@ impl Extract {
         let chosen = histories.filter_map(|versions| versions[..number.min(versions.len())].last());
         let chosen: Vec<_> = chosen.filter(|entry| entry.kind != Kind::Removed).collect();
         let cause = match name {
-            Some(_) if most == 0 => "is not in the archive".into(),
+            Some(_) if most == 0 => "is not in the archive; `sscodec list` shows the names".into(),
             _ if number > most => format!("has no version {number}; the last is {most}"),
             Some(_) if chosen.is_empty() => "is removed; --version gives an earlier version".into(),
             _ => return Ok(chosen),
@@ -155,7 +155,21 @@ impl Extract {
             written => written,
         });
         unreadable.blame(opened.label(entry))?;
-        let (notices, _) = written?;
+        let (mut notices, _) = written?;
+        match (entry.format(), format) {
+            (Some(own), None) if renamed.is_some() => {
+                notices.push(format!("no format has this extension, so it is a .{own} file"));
+            }
+            (None, Some(format))
+                if Path::new(&entry.name).extension().and_then(Format::from_extension)
+                    != Some(format) =>
+            {
+                notices.push(format!(
+                    "the entry is kept byte for byte, and was not converted to {format}"
+                ));
+            }
+            _ => {}
+        }
         if let Some((path, time)) = output.path().filter(|path| path.is_file()).zip(entry.modified)
         {
             // Some file systems cannot set times, and the file is no worse for it.
