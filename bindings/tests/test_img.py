@@ -35,7 +35,7 @@ def visit(browser, tmp_path):
 
 
 def shown(page, width=30):
-    page.wait_for_function("width => document.images[0].naturalWidth == width", arg=width)
+    page.wait_for_function("width => document.images[0]?.naturalWidth == width", arg=width)
     return np.asarray(Image.open(io.BytesIO(page.locator("img").screenshot())).convert("RGB"))
 
 
@@ -75,6 +75,17 @@ def test_an_animation_plays(visit, tmp_path):
     (tmp_path / "a.sses").write_bytes(sscodec.encode(frames, duration=[30, 60_000]))
     page = visit(f"{SCRIPT}<img src=a.sses>")
     assert any((shown(page) == frames[1]).all() for _ in range(200))
+
+
+def test_an_animation_keeps_its_size_while_it_replaces_its_first_frame(visit, tmp_path):
+    (tmp_path / "a.sses").write_bytes(sscodec.encode(noise(2, 20, 30, 3), duration=[30, 30]))
+    page = visit(f"""{SCRIPT}<img src=a.sses><script>
+        const [img, widths] = [document.images[0], []];
+        const record = () => queueMicrotask(() => widths.push(img.naturalWidth));
+        new MutationObserver(record).observe(img, {{attributeFilter: ["src"]}});
+    </script>""")
+    page.wait_for_function("widths.length == 2")
+    assert page.evaluate("widths") == [30, 30]
 
 
 def test_only_real_failures_are_errors(visit, tmp_path):

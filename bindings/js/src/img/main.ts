@@ -33,9 +33,15 @@ function isOurs({ src, currentSrc }: HTMLImageElement): boolean {
   );
 }
 
-/** Shows a PNG file in place of the source, and returns its address. */
-function replace(img: HTMLImageElement, png: Blob): string {
-  const url = URL.createObjectURL(png);
+/** Loads a PNG file beside an image, which would lose its size while it loaded the file itself. */
+function preload({ crossOrigin }: HTMLImageElement, png: Blob): Promise<HTMLImageElement> {
+  const twin = Object.assign(new Image(), { crossOrigin, src: URL.createObjectURL(png) });
+  // A file that fails here fails in the image too, where the page hears of it.
+  return new Promise((resolve) => (twin.onload = twin.onerror = () => resolve(twin)));
+}
+
+/** Shows the file at an object URL in place of the source, and returns that address. */
+function replace(img: HTMLImageElement, url: string): string {
   URL.revokeObjectURL(shown.get(img) ?? "");
   shown.set(img, url);
   unused.register(img, url);
@@ -60,9 +66,10 @@ async function show(img: HTMLImageElement): Promise<void> {
     // The first frame of an animation shows while the others are decoded.
     for (const whole of [false, true]) {
       const { png, more } = await worker().call("png", file, whole);
-      if (img.src !== expected) break;
+      const twin = await preload(img, png);
+      if (img.src !== expected) return URL.revokeObjectURL(twin.src);
       img.dataset["sses"] = source;
-      expected = replace(img, png);
+      expected = replace(img, twin.src);
       taken.delete(img);
       hidden.cancel();
       if (!more) break;
