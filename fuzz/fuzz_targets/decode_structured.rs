@@ -23,7 +23,7 @@ fn files(folder: &str, max_pixels: u64) -> Vec<Forged> {
     valid.map(|file| Forged::split(&file)).collect()
 }
 
-/// Every coding, pixel format and chunk, near copies and recordings among them.
+// The golden files have every coding, pixel format and chunk, near copies and recordings.
 static TINY: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", TINY_PIXELS));
 static SMALL: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", SMALL_PIXELS));
 static LARGER: LazyLock<Vec<Forged>> = LazyLock::new(|| files("golden", FEW_PIXELS));

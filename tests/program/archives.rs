@@ -76,6 +76,23 @@ fn a_folder_comes_back_with_its_times_and_is_not_overwritten() {
 }
 
 #[test]
+fn a_file_of_another_kind_is_answered_with_the_command_that_takes_it() {
+    let folder = archived();
+    folder.run("encode a.png").succeeds();
+    for (command, advice) in [
+        ("list a.sses", "`sscodec decode`"),
+        ("extract a.sses", "`sscodec decode`"),
+        ("list a.png", "`sscodec archive`"),
+        ("info a.png", "`sscodec encode`"),
+        ("check a.png", "`sscodec encode`"),
+        ("decode a.ssar", "`sscodec extract`"),
+    ] {
+        folder.run(command).exits(1).says(advice);
+    }
+    folder.run("encode a.png -o b.webp").succeeds().says("is a .sses file, and no WebP file");
+}
+
+#[test]
 fn stripped_archives_depend_on_neither_times_nor_threads() {
     let folder = archived();
     let first = folder.run("archive --strip -j1 in -o -").succeeds().stdout;

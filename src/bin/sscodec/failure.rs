@@ -65,7 +65,7 @@ fn advice(error: &Error) -> &'static str {
         Error::WouldLose { format: "PAM" | "PPM" | "PGM" | "PBM" | "PNM", what, .. }
             if what.ends_with(" frames") =>
         {
-            "; decode to PNG instead, write a stream with --frames, or pick one with --frame"
+            "; PNG keeps them, and `sscodec decode` has --frames for a stream and --frame for one"
         }
         Error::CannotKeep(what) if what.starts_with("the further images in this P") => {
             "; if they are the frames of an animation, give its rate with --fps"

@@ -53,6 +53,12 @@ impl Kind {
         // A look into a pipe would take the data meant for the command.
         let cause = match input.path().filter(|path| path.is_file()).and_then(Self::of_content) {
             Some(found) if found == self => return Ok(()),
+            Some(Self::Image) if self == Self::Archive => {
+                "not a .ssar archive but an image; `sscodec archive` makes one"
+            }
+            Some(Self::Sses) if self == Self::Archive => {
+                "not a .ssar archive but a .sses file; `sscodec decode` gives its image"
+            }
             Some(Self::Image) => "not a .sses file but an image; `sscodec encode` compresses it",
             Some(Self::Sses) => "is a .sses file already; `sscodec decode` gives its image",
             Some(Self::Archive) => "is an archive; `sscodec extract` gives its files",

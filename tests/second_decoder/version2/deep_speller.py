@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from alphabet import Alphabet, Parts
-from blocks import BitSource, stretch
+from blocks import stretch
 from notation import clamp, digits, fold, hash_of
 from notation import halves as log_scale
 
@@ -120,32 +120,25 @@ class Speller:
             else:
                 keys = [line ^ (node << (64 - self.panel.bits)) for line in lines]
                 halves = Halves(k, step, low, high, lower, upper)
-                up = self._half(self.model.decoder, halves, keys, guess)
+                up = self._half(halves, keys, guess)
             low, high = (middle, high) if up else (low, middle)
             node = 2 * node + up
         return low
 
-    def _half(self, source: BitSource, halves: Halves, keys: list[int], guess: Guess | None) -> int:
+    def _half(self, halves: Halves, keys: list[int], guess: Guess | None) -> int:
         odds = list(map(halves.odds, self.predictor.values, self.predictor.widths))
         slot = self.panel.find(keys[0])
         few = tuple(min(n, 2) + (n >= 4) + (n >= 15) for n in slot.seen)
         glance = self.glances[halves.k, clamp((odds[0] + odds[1]) >> 8, -16, 15), few]
         if min(glance.p, 2**32 - 1 - glance.p) < 2**24:
-            bit = glance.read(source)
+            bit = glance.read(self.model.decoder)
             self.panel.store(keys[0], slot, bit)
         else:
-            bit = self._mix(source, halves, keys, odds, guess)
+            bit = self._mix(halves, keys, odds, guess)
             glance.learn(bit)
         return bit
 
-    def _mix(
-        self,
-        source: BitSource,
-        halves: Halves,
-        keys: list[int],
-        odds: list[int],
-        guess: Guess | None,
-    ) -> int:
+    def _mix(self, halves: Halves, keys: list[int], odds: list[int], guess: Guess | None) -> int:
         k, step, _, _, lower, upper = halves
         values, doubts = self.predictor.values, self.predictor.doubts
         side = promise = 0
@@ -165,4 +158,4 @@ class Speller:
             tuple(halves.side((values[i] + 4) >> 3) > 0 for i in (1, 2, 4, 5, 6, 7)),
             tuple(3 if all(seen) else min(sum(seen), 2) for seen in counts),
         )
-        return self.panel.read(source, k, keys, direct, choices)
+        return self.panel.read(self.model.decoder, k, keys, direct, choices)

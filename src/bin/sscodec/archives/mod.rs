@@ -16,6 +16,7 @@ use crate::args::LimitArgs;
 use crate::console::{count, say};
 use crate::failure::{Blame, Failure, Result};
 use crate::input::{Input, Reader};
+use crate::plan::Kind;
 
 #[derive(Args)]
 pub struct ArchiveLimitArgs {
@@ -47,6 +48,7 @@ pub struct Opened<'a> {
 
 impl<'a> Opened<'a> {
     pub fn new(input: &'a Input, options: &DecodeOptions) -> Result<Self> {
+        Kind::Archive.refuse_other(input)?;
         Self::if_archive(input, &mut input.open()?, options)?
             .ok_or_else(|| Failure::about(input, sscodec::Error::NotArchive))
     }

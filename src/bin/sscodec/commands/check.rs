@@ -40,6 +40,7 @@ impl Check {
             if let Some(opened) = Opened::if_archive(input, &mut reader, &options)? {
                 return archives::check(&opened);
             }
+            Kind::Sses.refuse_other(input)?;
             sscodec::inspect_from(&mut reader, &options).blame(input)?;
             let line = format!("{input}: ok");
             Ok(Done { line, notices: Vec::new(), read: reader.bytes, written: 0 })

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek};
 
 use clap::{Args, ValueHint};
-use sscodec::files::{FrameReader, Loaded};
+use sscodec::files::{Format, FrameReader, Loaded};
 use sscodec::{
     DecodeOptions, Delay, Effort, EncodeOptions, Error, FrameDecoder, FrameEncoder, Image, Layout,
 };
@@ -102,6 +102,9 @@ impl Encode {
             let saved = self.save(frames.blame(input)?, job, worker)?;
             (saved, reader.size())
         };
+        if let Some(format) = output.path().and_then(|it| Format::from_extension(it.extension()?)) {
+            notices.push(format!("the result is a .sses file, and no {format} file"));
+        }
         if written > read {
             notices.push("the result is larger than the input".into());
         }

@@ -1,5 +1,6 @@
 //! `sscodec extract`
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -144,8 +145,8 @@ impl Extract {
             _ => output.check(&self.input)?,
         }
         // Under its own extension, even a misnamed file keeps its format.
-        let renamed =
-            path.extension().filter(|&new| Some(new) != Path::new(&entry.name).extension());
+        let own_extension = Path::new(&entry.name).extension();
+        let renamed = path.extension().filter(|&new| Some(new) != own_extension);
         let (format, mut unreadable) = (renamed.and_then(Format::from_extension), Ok(()));
         let written = output.write(|out| match opened.archive.write_file(entry, format, out) {
             Err(error) if !matches!(error, Error::Io(_) | Error::WouldLose { .. }) => {
@@ -156,20 +157,7 @@ impl Extract {
         });
         unreadable.blame(opened.label(entry))?;
         let (mut notices, _) = written?;
-        match (entry.format(), format) {
-            (Some(own), None) if renamed.is_some() => {
-                notices.push(format!("no format has this extension, so it is a .{own} file"));
-            }
-            (None, Some(format))
-                if Path::new(&entry.name).extension().and_then(Format::from_extension)
-                    != Some(format) =>
-            {
-                notices.push(format!(
-                    "the entry is kept byte for byte, and was not converted to {format}"
-                ));
-            }
-            _ => {}
-        }
+        notices.extend(renamed.and_then(|_| misnaming(entry, own_extension, format)));
         if let Some((path, time)) = output.path().filter(|path| path.is_file()).zip(entry.modified)
         {
             // Some file systems cannot set times, and the file is no worse for it.
@@ -179,6 +167,17 @@ impl Extract {
             say(format_args!("{output}: note: {notice}"));
         }
         Ok(())
+    }
+}
+
+/// A note, if an entry that gets a new extension is not written in the format that it `asks` for.
+fn misnaming(entry: &Entry, own_extension: Option<&OsStr>, asks: Option<Format>) -> Option<String> {
+    match (entry.format(), asks) {
+        (Some(own), None) => Some(format!("no format has this extension, so it is a .{own} file")),
+        (None, Some(format)) if own_extension.and_then(Format::from_extension) != asks => {
+            Some(format!("the entry is kept byte for byte, and was not converted to {format}"))
+        }
+        _ => None,
     }
 }
 

@@ -11,6 +11,7 @@ use crate::console::count;
 use crate::failure::{Blame, Result};
 use crate::input::Input;
 use crate::output::Output;
+use crate::plan::Kind;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,6 +38,7 @@ impl Info {
         if let Some(opened) = Opened::if_archive(&self.input, &mut reader, &options)? {
             return archives::info(&opened, self.json);
         }
+        Kind::Sses.refuse_other(&self.input)?;
         let info = sscodec::inspect_from(reader, &options).blame(&self.input)?;
         let print = |out: &mut dyn Write| match self.json {
             true => writeln!(out, "{:#}", to_json(&info)),
