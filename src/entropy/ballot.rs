@@ -8,6 +8,7 @@ use wide::{i16x8, u16x8};
 
 use super::Coder;
 use super::coder::SYMBOL_BITS;
+use super::lanes::{greatest, moved_up};
 
 /// A value for each of 8 V symbols.
 pub(crate) type Lanes<const V: usize> = [i16x8; V];
@@ -46,7 +47,7 @@ impl<const V: usize> Odds<V> {
         let lowest = i16x8::splat(i16::MIN);
         let scores: Lanes<V> =
             std::array::from_fn(|part| barred[part].bitselect(lowest, scores[part]));
-        let best = i16x8::splat(scores.into_iter().fold(lowest, i16x8::max).reduce_max());
+        let best = greatest(scores.into_iter().fold(lowest, i16x8::max));
         // (1 - x / 16)^16 stands in for e^-x.
         let weights = scores.map(|score| {
             let behind = best.saturating_sub(score).min(i16x8::splat(HOPELESS));
@@ -83,14 +84,6 @@ impl<const V: usize> Odds<V> {
         let right = |part| numbers(part).simd_eq(i16x8::splat(symbol as i16)) & i16x8::splat(WHOLE);
         std::array::from_fn(|part| right(part) - self.shares[part])
     }
-}
-
-/// Each lane moved up by `BY`, with zeros coming in.
-#[inline(always)]
-pub(crate) fn moved_up<const BY: usize>(lanes: u16x8) -> u16x8 {
-    let (lanes, mut moved) = (lanes.to_array(), [0; 8]);
-    moved[BY..].copy_from_slice(&lanes[..8 - BY]);
-    moved.into()
 }
 
 #[inline(always)]

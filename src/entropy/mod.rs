@@ -9,6 +9,7 @@ mod distribution;
 mod fine;
 mod gamma;
 mod hash;
+pub(crate) mod lanes;
 pub(crate) mod logistic;
 pub(crate) mod net;
 pub(crate) mod panel;

@@ -7,6 +7,7 @@ use wide::{i16x8, i32x4, i32x8};
 
 use super::Coder;
 use super::counter::{Counter, usable};
+use super::lanes::products;
 use super::logistic::{squash, stretch};
 use super::slots::{PRIOR, Slot, Slots};
 use crate::Result;
@@ -176,7 +177,7 @@ impl Net {
         let error = i16x8::splat(((miss * rate + 512) >> 10) as i16);
         let mut changes = [i32x8::ZERO; MAX_VECTORS];
         for (change, &input) in changes.iter_mut().zip(inputs) {
-            *change = error.widening_mul(input.into());
+            *change = products(error, input.into());
         }
         for set in sets.into_iter().chain([group * self.stride]) {
             let weights = &mut self.weights[set..][..inputs.len()];

@@ -113,28 +113,46 @@ impl Rows {
                 for sample in 0..=layout.max_sample() as u8 {
                     table[usize::from(sample)] = narrow(color(layout, &[sample]));
                 }
-                convert(rows, 1, |pixel| table[usize::from(pixel[0])]);
+                rows.for_each(|(from, to)| look_up(from, to, &table));
             }
             (.., 3) if layout.transparent.is_none() => {
-                convert(rows, 3, |pixel| [pixel[0], pixel[1], pixel[2], 255]);
+                rows.for_each(|(from, to)| make_opaque(from, to));
             }
-            (.., size) => convert(rows, size, |pixel| narrow(color(layout, pixel))),
+            (.., size) => {
+                rows.for_each(|(from, to)| convert(from, to, size, |it| narrow(color(layout, it))));
+            }
         }
     }
 }
 
 /// Turns each pixel of `size` bytes into four bytes.
 #[inline(always)]
-fn convert<'a>(
-    rows: impl Iterator<Item = (&'a [u8], &'a mut [u8])>,
-    size: usize,
-    rgba: impl Fn(&[u8]) -> [u8; 4],
-) {
-    for (from, to) in rows {
-        for (pixel, to) in from.chunks_exact(size).zip(to.as_chunks_mut().0) {
-            *to = rgba(pixel);
+fn convert(from: &[u8], to: &mut [u8], size: usize, rgba: impl Fn(&[u8]) -> [u8; 4]) {
+    for (pixel, to) in from.chunks_exact(size).zip(to.as_chunks_mut().0) {
+        *to = rgba(pixel);
+    }
+}
+
+/// The same for pixels of one byte, eight at a time.
+fn look_up(from: &[u8], to: &mut [u8], table: &[[u8; 4]; 256]) {
+    let ((blocks, rest), (rooms, last)) = (from.as_chunks::<8>(), to.as_chunks_mut::<32>());
+    for (block, room) in blocks.iter().zip(rooms) {
+        convert(block, room, 1, |pixel| table[usize::from(pixel[0])]);
+    }
+    convert(rest, last, 1, |pixel| table[usize::from(pixel[0])]);
+}
+
+/// The same for RGB, four pixels at a time: they are three words.
+fn make_opaque(from: &[u8], to: &mut [u8]) {
+    let ((blocks, rest), (rooms, last)) = (from.as_chunks::<12>(), to.as_chunks_mut::<16>());
+    for (block, room) in blocks.iter().zip(rooms) {
+        let word = |at: usize| u32::from_le_bytes(block[at..at + 4].try_into().unwrap_or_default());
+        let pixels = [word(0), word(3), word(6), word(8) >> 8];
+        for (pixel, to) in pixels.into_iter().zip(room.as_chunks_mut().0) {
+            *to = (pixel | 0xFF << 24).to_le_bytes();
         }
     }
+    convert(rest, last, 3, |pixel| [pixel[0], pixel[1], pixel[2], 255]);
 }
 
 fn narrow(color: Color) -> [u8; 4] {

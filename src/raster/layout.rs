@@ -1,5 +1,7 @@
 //! Everything about an image but its samples.
 
+use wide::u8x16;
+
 use super::Plane;
 use crate::{Error, Result};
 
@@ -154,7 +156,9 @@ impl Layout {
     pub(crate) fn check_samples(&self, samples: &[u8]) -> Result<()> {
         let allowed = self.max_sample();
         if allowed < 255 {
-            let largest = samples.iter().fold(0, |largest, &sample| sample.max(largest));
+            let (blocks, rest) = samples.as_chunks::<16>();
+            let lanes = blocks.iter().fold(u8x16::ZERO, |most, &block| most.max(block.into()));
+            let largest = rest.iter().fold(lanes.reduce_max(), |most, &sample| most.max(sample));
             if u16::from(largest) > allowed {
                 return Err(Error::InvalidImage(format!(
                     "a sample is {largest}, but the depth and palette allow at most {allowed}"

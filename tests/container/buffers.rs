@@ -37,6 +37,22 @@ fn rows_with_gaps_go_in_and_come_out() {
 }
 
 #[test]
+fn pixels_are_converted_and_checked_wherever_they_lie_in_a_block() {
+    let convert = |color, depth, samples: &[u8]| {
+        PixelFormat::Rgba8.convert(&Layout::new(1, 1, color, depth), samples).map(Vec::from)
+    };
+    for len in 1..40 {
+        let bytes = Vec::from_iter(0..3 * len);
+        let grey = Vec::from_iter(bytes.iter().flat_map(|&it| [it, it, it, 255]));
+        let rgb = Vec::from_iter(bytes.chunks(3).flat_map(|it| [it[0], it[1], it[2], 255]));
+        assert_eq!(convert(ColorType::Gray, 8, &bytes).unwrap(), grey);
+        assert_eq!(convert(ColorType::Rgb, 8, &bytes).unwrap(), rgb);
+        let one_too_large = Vec::from_iter((1..40).map(|at| 3 + u8::from(at == len)));
+        assert!(convert(ColorType::Gray, 2, &one_too_large).is_err());
+    }
+}
+
+#[test]
 fn every_pixel_format_becomes_rgba() {
     use ColorType::*;
     let check = |color, depth, key: &[u16], samples: &[u8], expected: [[u8; 4]; 2]| {

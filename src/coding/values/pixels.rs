@@ -12,8 +12,8 @@ pub(super) trait Pixels {
     fn plane(&self) -> Plane<'_>;
     fn add_row(&mut self) {}
     fn set(&mut self, _at: usize, _pixel: u64) {}
-    /// Sets the pixels from number `at` on to what `pixel` makes of each of `cells`.
-    fn set_each(&mut self, _at: usize, _cells: &[u8], _pixel: impl Fn(u8) -> u64) {}
+    /// Sets the pixels from number `at` on to the first of two where `cells` has 0, else the second.
+    fn set_either(&mut self, _at: usize, _cells: &[u8], _pixels: [u64; 2]) {}
     fn set_all(&mut self, _at: usize, _pixels: impl Iterator<Item = u64>) {}
     /// Copies a run of pixels that have `size` bytes.
     fn copy_sized(&mut self, _size: usize, _at: usize, _len: usize, _distance: usize) {}
@@ -152,11 +152,11 @@ impl Pixels for Sink {
     }
 
     #[inline(always)]
-    fn set_each(&mut self, at: usize, cells: &[u8], pixel: impl Fn(u8) -> u64) {
+    fn set_either(&mut self, at: usize, cells: &[u8], pixels: [u64; 2]) {
         if self.size == 1 {
-            self.bytes[at..].iter_mut().zip(cells).for_each(|(to, &cell)| *to = pixel(cell) as u8);
+            map_bytes(cells, &mut self.bytes[at..][..cells.len()], 0, pixels.map(|it| it as u8));
         } else {
-            (at..).zip(cells).for_each(|(at, &cell)| self.set(at, pixel(cell)));
+            self.set_all(at, cells.iter().map(|&cell| pixels[usize::from(cell != 0)]));
         }
     }
 
@@ -185,6 +185,17 @@ impl Pixels for Sink {
             double(bytes, back, len);
         }
     }
+}
+
+/// Writes `same` where `from` has `key`, and `other` elsewhere. `to` is as long as `from`.
+#[inline(always)]
+pub(super) fn map_bytes(from: &[u8], to: &mut [u8], key: u8, [same, other]: [u8; 2]) {
+    let ((blocks, rest), (rooms, last)) = (from.as_chunks::<16>(), to.as_chunks_mut());
+    for (&block, room) in blocks.iter().zip(rooms) {
+        let is_key = u8x16::from(block).simd_eq(u8x16::splat(key));
+        *room = is_key.bitselect(u8x16::splat(same), u8x16::splat(other)).to_array();
+    }
+    rest.iter().zip(last).for_each(|(&byte, to)| *to = if byte == key { same } else { other });
 }
 
 /// Repeats the first `period` bytes, which are few, through the next `len`.

@@ -14,6 +14,7 @@ use crate::base::filled;
 use crate::coding::neighbours::{N, NE, NEE, NN, NW, NWW, W, WW};
 use crate::coding::values::alphabet::Parts;
 use crate::entropy::digits;
+use crate::entropy::lanes::products;
 
 /// Inputs of the part itself, and of each of the two parts before it.
 const OWN: usize = 20;
@@ -148,7 +149,7 @@ impl Filter {
         for (set, rate) in inputs.sets.into_iter().zip(RATES) {
             let step = i16x8::splat(((unit * rate + 8) >> 4).clamp(-32767, 32767) as i16);
             for (weight, &input) in self.0[set].iter_mut().zip(&inputs.scaled) {
-                *weight += input.widening_mul(step);
+                *weight += products(input, step);
             }
         }
     }

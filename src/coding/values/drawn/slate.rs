@@ -4,7 +4,8 @@ use wide::{i16x8, u16x8};
 
 use super::parts::Splitter;
 use crate::entropy::Coder;
-use crate::entropy::ballot::{Ballots, Seat, moved_up};
+use crate::entropy::ballot::{Ballots, Seat};
+use crate::entropy::lanes::moved_up;
 
 /// The number of proposers, and the symbol for "none of them".
 pub(super) const PROPOSERS: usize = 7;

@@ -15,7 +15,7 @@ use judge::{DRIFT_SHIFT, FINE_SHIFT, Judge, View};
 use row::Row;
 use wide::u8x16;
 
-use super::pixels::Pixels;
+use super::pixels::{Pixels, map_bytes};
 use super::{Band, ValueModel};
 use crate::coding::neighbours::Place;
 use crate::entropy::{Coder, Counter, digits};
@@ -101,11 +101,7 @@ impl<'a> InkModel<'a> {
         let (first, ink) = (self.start + self.filled, self.inking.ink);
         let cells = self.current.cells(self.filled..end);
         if plane.size == 1 {
-            let pixels = plane.span(first, cells.len());
-            cells
-                .iter_mut()
-                .zip(pixels)
-                .for_each(|(cell, &it)| *cell = INK * u8::from(it == ink as u8));
+            map_bytes(plane.span(first, cells.len()), cells, ink as u8, [INK, 0]);
         } else {
             (first..)
                 .zip(cells)
@@ -255,9 +251,10 @@ impl ValueModel for InkModel<'_> {
     fn enter_row(&mut self, plane: &Plane<'_>, row: usize) {
         self.catch_up(plane, plane.cols);
         self.expected.enter(row as u32, &self.current);
-        let history = self.history.cells(0..plane.cols).iter_mut();
-        for (history, cell) in history.zip(self.current.cells(0..plane.cols)) {
-            *history = (*history << 1 | *cell & 2) & 0b11110;
+        for col in (0..plane.cols).step_by(16) {
+            let (history, cells) = (self.history.lanes(col, 0), self.current.lanes(col, 0));
+            let moved = (history + history) | cells & u8x16::splat(2);
+            self.history.set_lanes(col, moved & u8x16::splat(0b11110));
         }
         self.above.swap(0, 1);
         std::mem::swap(&mut self.above[0], &mut self.current);
@@ -291,8 +288,6 @@ impl ValueModel for InkModel<'_> {
         self.code_cells(coder, cols.clone());
         self.filled = cols.end;
         let Inking { paper, ink, .. } = self.inking;
-        pixels.set_each(start + cols.start, self.current.cells(cols), |cell| {
-            if cell == 0 { paper } else { ink }
-        });
+        pixels.set_either(start + cols.start, self.current.cells(cols), [paper, ink]);
     }
 }

@@ -6,6 +6,7 @@
 use wide::i16x8;
 
 use super::strip::{LANES, N, NE, NEE, NN, NW, NWW, Offset, SCALE, W, WW, Window};
+use crate::entropy::lanes::products;
 
 /// Predictions and errors are in units of 2^-5, and weights in units of 2^-14.
 pub(super) const FRACTION: u32 = 5;
@@ -116,7 +117,7 @@ impl<const OWN: usize, const CROSS: usize> Predictor<OWN, CROSS> {
         for lane in 0..LANES {
             gains[lane] = self.gains[size[lane] as usize % 512];
         }
-        let step = i16x8::from_i32x8_saturate(error.widening_mul(gains.into()) >> FRACTION);
+        let step = i16x8::from_i32x8_saturate(products(error, gains.into()) >> FRACTION);
         let count = OWN + part * CROSS;
         let weights = self.weights[part][..count].as_chunks_mut::<2>().0;
         for (input, weight) in taps.inputs[..count].as_chunks::<2>().0.iter().zip(weights) {
