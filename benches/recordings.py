@@ -27,6 +27,8 @@ WORDS = (
     "let mut self fn pub use match for in if else return Some None Ok frame rows 0 1 = { } ( ) ;"
 )
 FORMATS = ["gif", "png", "webp"]
+# The bits of each sample that leave the drawn desktop few enough colours for a GIF.
+GIF_BITS = 0xF0
 
 
 @dataclass
@@ -123,7 +125,7 @@ class Window:
             self.pixels[self.row :] = self.paper
 
 
-def desktop(width: int, height: int, frames: int) -> Iterator[bytes]:
+def desktop(width: int, height: int, frames: int, bits: int = 255) -> Iterator[bytes]:
     """PPM frames of three windows that take turns, with typing, bursts of output and a pointer."""
     chance = random.Random(1)
     screen = numpy.empty((height, width, 3), numpy.uint8)
@@ -146,7 +148,7 @@ def desktop(width: int, height: int, frames: int) -> Iterator[bytes]:
             int((1.1 + math.sin(frame / n)) * side / 2.3) for n, side in ((37, height), (53, width))
         )
         picture[y : y + 12, x : x + 12][numpy.tri(12, dtype=bool)] = (255, 60, 60)
-        yield b"P6\n%d %d\n255\n" % (width, height) + picture.tobytes()
+        yield b"P6\n%d %d\n255\n" % (width, height) + (picture & bits).tobytes()
 
 
 def go_through(program: Path, width: int, height: int, frames: int, scratch: Path) -> None:
@@ -154,8 +156,8 @@ def go_through(program: Path, width: int, height: int, frames: int, scratch: Pat
     file, quiet = scratch / "long.sses", ["-q", "-j1"]
     encode: list[str | Path] = [program, "encode", *quiet, "-f", "-o", file]
     decode: list[str | Path] = [program, "decode", *quiet, "-f", file]
-    feed, webp = desktop(width, height, frames), scratch / "long.webp"
-    first = run([*encode, "-", "--fps", str(RATE)], feed)
+    piped: list[str | Path] = [*encode, "-", "--fps", str(RATE)]
+    first = run(piped, desktop(width, height, frames))
     print(f"\n{frames:,} frames of {width} x {height}: {file.stat().st_size:,} bytes\n")
     print(f"| `encode - --fps` | {first} |", flush=True)
     commands: dict[str, list[str | Path]] = {
@@ -163,11 +165,15 @@ def go_through(program: Path, width: int, height: int, frames: int, scratch: Pat
         "`info`": [program, "info", file],
         "`decode --frames`": [*decode, "--to", "pam", "--frames", "-o", "-"],
         "`decode --frame`, the last": [*decode, "--frame", str(frames - 1), "-o", "-"],
-        "`decode` to WebP": [*decode, "-o", webp],
-        "`encode` from that WebP": [*encode, webp],
     }
     for name, command in commands.items():
         print(f"| {name} | {run(command)} |", flush=True)
+    for name, ending in [("WebP", "webp"), ("APNG", "png"), ("GIF", "gif")]:
+        if name == "GIF":
+            run(piped, desktop(width, height, frames, GIF_BITS))
+        other = scratch / f"long.{ending}"
+        print(f"| `decode` to {name} | {run([*decode, '-o', other])} |", flush=True)
+        print(f"| `encode` from that {name} | {run([*encode, other])} |", flush=True)
 
 
 def main() -> None:
