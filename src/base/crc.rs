@@ -1,7 +1,8 @@
 //! CRC-32, as in PNG.
 //!
 //! `crc32fast` uses the processor's instructions. WebAssembly has none, and there the crate's tables
-//! would add 16 KB to the download and a tenth to the time of a decode. So it gets a method of its own.
+//! would add 16 KB to the download and up to a tenth to the time of a decode. So it gets a method
+//! of its own.
 
 #[cfg(not(target_family = "wasm"))]
 pub(crate) use crc32fast::Hasher;

@@ -142,7 +142,7 @@ fn look_up(from: &[u8], to: &mut [u8], table: &[[u8; 4]; 256]) {
     convert(rest, last, 1, |pixel| table[usize::from(pixel[0])]);
 }
 
-/// The same for RGB, four pixels at a time: they are three words.
+/// The same for RGB, four pixels at a time, each taken from one load of a word.
 fn make_opaque(from: &[u8], to: &mut [u8]) {
     let ((blocks, rest), (rooms, last)) = (from.as_chunks::<12>(), to.as_chunks_mut::<16>());
     for (block, room) in blocks.iter().zip(rooms) {
